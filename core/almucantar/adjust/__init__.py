@@ -1,0 +1,1 @@
+"""Least squares, covariance, outliers and the error budget."""

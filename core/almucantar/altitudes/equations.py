@@ -1,0 +1,57 @@
+"""The two observation equations of altitudes: a measured one, and one that is only known to be the same."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from almucantar.adjust.equations import Equations, Parameter, Values
+from almucantar.arrays import ARCSEC, SECOND_OF_TIME, Floats, group_mean
+from almucantar.errors import InputError
+from almucantar.run import Run
+from almucantar.sky.sky import Sky
+
+
+def pointing_noise(run: Run, sky: Sky) -> dict[str, Any]:
+    """``noise`` and ``noise_basis`` for ``Equations`` in altitude, from ``[uncertainty]`` ``pointing`` and ``time``."""
+    pointing, time = run.uncertainty("pointing"), run.uncertainty("time", "s")
+    if not pointing and not time:
+        return {"noise": run.instrument.noise()}
+    timing = (time or 0.0) * SECOND_OF_TIME * sky.place().climb
+    noise = np.hypot(run.instrument.noise() if pointing is None else max(pointing, 0.01 * ARCSEC), timing)
+    return {"noise": noise, "noise_basis": "stated"}
+
+
+def measured_altitudes(run: Run, sky: Sky) -> Equations:
+    """The instrument's altitude is the target's."""
+    observations, instrument = run.observations, run.instrument
+    if "altitude" not in observations and "zenith_distance" not in observations:
+        raise InputError("there is no column 'altitude'", "Add it, or 'zenith_distance'.", observations.where())
+    if "wire" in observations and not instrument.given.get("wires") and len(set(observations["wire"])) > 1:
+        raise InputError("the wires have no offsets", "Give them under [instrument] wires.", run.where("instrument"))
+
+    def residuals(values: Values) -> Floats:
+        return instrument.line_of_sight(values).miss(sky.place(values))
+
+    return sky.equations(residuals, instrument.parameters(), **pointing_noise(run, sky))
+
+
+def equal_altitudes(run: Run, sky: Sky) -> Equations:
+    """Each group's rows share one unknown ``almucantar``; each wire has its own unless its offset is known."""
+    observations, instrument = run.observations, run.instrument
+    labels, index = observations.groups("group", *([] if instrument.given.get("wires") else ["wire"]))
+    constants = instrument.parameters()
+    given = sky.given | {parameter.name: 0.0 if parameter.labels else parameter.value for parameter in constants}
+    start = -group_mean(instrument.line_of_sight(given).miss(sky.place()), index)
+
+    def residuals(values: Values) -> Floats:
+        return np.asarray(instrument.line_of_sight(values).miss(sky.place(values)) + values["almucantar"])
+
+    almucantar = Parameter("almucantar", start, labels=labels, index=index, nuisance=True)
+    return sky.equations(
+        residuals,
+        [*constants, almucantar],
+        jacobian=lambda _: {"almucantar": np.ones(len(index))},
+        **pointing_noise(run, sky),
+    )

@@ -1,0 +1,161 @@
+"""The verbs: load, reduce, plan and simulate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor, as_completed
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from almucantar.checking import check
+from almucantar.errors import AlmucantarError, InputError, Location, PluginError, located
+from almucantar.fieldbook.book import FieldBook, Origin
+from almucantar.fieldbook.reader import parse_book, read_book
+from almucantar.fieldbook.tables import cell_text
+from almucantar.finishing import finish, with_comparison
+from almucantar.progress import progress
+from almucantar.registry import Registry, default_registry
+from almucantar.result import Result
+from almucantar.run import Run
+
+Source = FieldBook | str | Path
+
+
+def load(path: str | Path, *, registry: Registry | None = None) -> FieldBook:
+    """The field book in a file: TOML, a bare table, or a format that a plugin reads."""
+    return read_book(Path(path), (registry or default_registry()).readers.values())
+
+
+def example(name: str, *, registry: Registry | None = None) -> FieldBook:
+    """One of the field books that come with the plugins."""
+    return parse_book((registry or default_registry()).example(name), Origin(name))
+
+
+def prepare(
+    book: Source,
+    *,
+    method: str | None = None,
+    solve: str | Iterable[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    registry: Registry | None = None,
+) -> Run:
+    """A field book checked against its method, with the same arguments as ``reduce``."""
+    registry = registry or default_registry()
+    if not isinstance(book, FieldBook | str | Path):
+        raise InputError(f"a {type(book).__name__} is not a field book", "Give a path, or a FieldBook.")
+    book = book if isinstance(book, FieldBook) else load(book, registry=registry)
+    chosen = {"method": method, "solve": solve if solve is None or isinstance(solve, str) else list(solve)}
+    changes = dict(settings or {}) | {key: value for key, value in chosen.items() if value is not None}
+    return check(book.with_settings(changes) if changes else book, registry)
+
+
+def reduce(
+    book: Source,
+    *,
+    method: str | None = None,
+    solve: str | Iterable[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    registry: Registry | None = None,
+) -> Result:
+    """Reduce a field book, or the file of one.
+
+    ``method``, ``solve`` and ``settings`` such as ``{"site.latitude": "48 12"}`` take the place of the book's own.
+    Bad input raises ``InputError``. Warnings are in the result.
+    """
+    run = prepare(book, method=method, solve=solve, settings=settings, registry=registry)
+    with located(Location(run.book.origin.file)):
+        result = run.method.reduce(run)
+        run.check_uncertainties()
+    result = finish(run, result)
+    if run.compare and run.system is not None:
+        result = with_comparison(run, result, reduce(run.book, settings={"model.system": None}, registry=registry))
+    return result
+
+
+def plan(
+    book: Source,
+    *,
+    method: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    registry: Registry | None = None,
+) -> Result:
+    """An observing programme for a field book's site and date, as its ``[plan]`` asks. It is in the ``worksheet``."""
+    run = prepare(book, method=method, settings=settings, registry=registry)
+    with located(Location(run.book.origin.file)):
+        return finish(run, run.method.plan(run))
+
+
+def simulate(
+    book: Source,
+    *,
+    truth: Mapping[str, Any] | None = None,
+    noise: Any = None,
+    seed: int = 0,
+    method: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    registry: Registry | None = None,
+) -> FieldBook:
+    """A field book of simulated readings for the book's own table or, if it has none, for its method's plan.
+
+    ``truth`` gives parameters, as text or Quantities, that differ from the book's values; the book keeps its own as
+    starts. ``noise`` is the standard error of one observation, by default the one that the method expects.
+    """
+    run = prepare(book, method=method, settings=settings, registry=registry)
+    with located(Location(run.book.origin.file)):
+        if not isinstance(seed, int | np.integer) or seed < 0:
+            raise InputError(f"the seed {seed!r} is not a whole number from 0 up", "Choose another.")
+        if run.book.table is None:
+            run = check(run.book.with_observations(run.method.programme(run)), run.registry)
+        simulated = run.method.simulate(run, dict(truth or {}), noise, np.random.default_rng(seed))
+    title = str(run.book.get("title") or run.method.name)
+    facts = {**(truth or {}), "noise": "the method's own" if noise is None else noise, "seed": seed}
+    note = f"Simulated with {'; '.join(f'{name} = {cell_text(value)}' for name, value in facts.items())}."
+    note = " ".join(filter(None, [str(run.book.get("note") or ""), note]))
+    return simulated.with_settings(
+        {"title": title if "simulated" in title.lower() else f"Simulated: {title}", "note": note}
+    )
+
+
+def reduce_many(
+    books: Iterable[Source], *, executor: Executor | None = None, **arguments: Any
+) -> list[Result | AlmucantarError]:
+    """Reduce each field book, on ``executor`` if one is given. ``arguments`` are those of ``reduce``.
+
+    The list is in the order of ``books``. A book that fails has its error in its place, and spoils no other.
+    """
+    sources = list(books)
+    if executor is None:
+        finished: Iterable[tuple[int, Result | AlmucantarError]] = (
+            (at, _attempt(book, arguments)) for at, book in enumerate(sources)
+        )
+    else:
+        futures = {executor.submit(_attempt, book, arguments): at for at, book in enumerate(sources)}
+        finished = (
+            (
+                futures[future],
+                _unexpected(sources[futures[future]], error) if (error := future.exception()) else future.result(),
+            )
+            for future in as_completed(futures)
+        )
+    outcomes = {}
+    for at, outcome in finished:
+        outcomes[at] = outcome
+        progress("Reducing", len(outcomes), len(sources))
+    return [outcomes[at] for at in range(len(sources))]
+
+
+def _attempt(book: Source, arguments: Mapping[str, Any]) -> Result | AlmucantarError:
+    try:
+        return reduce(book, **arguments)
+    except AlmucantarError as error:
+        return error
+    except Exception as error:
+        return _unexpected(book, error)
+
+
+def _unexpected(book: Source, error: BaseException) -> AlmucantarError:
+    failure = PluginError(f"{book}: the reduction failed unexpectedly: {type(error).__name__}: {error}")
+    failure.__cause__ = error
+    return failure

@@ -1,0 +1,299 @@
+"""From a ``FieldBook`` to a ``Run``: every key and cell is read, and all faults are reported at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import astropy.units as u
+import attrs
+import numpy as np
+
+from almucantar.arrays import DEGREE, Floats, wrap
+from almucantar.errors import Faults, InputError, Notice, quoted, suggest
+from almucantar.fieldbook import sections
+from almucantar.fieldbook.binding import read_columns, read_section, section_items
+from almucantar.fieldbook.book import FORMAT, FieldBook
+from almucantar.fieldbook.dates import Stamp, to_date
+from almucantar.fieldbook.kinds import Field, Flag, Integer, Many, Rows, Text
+from almucantar.fieldbook.tables import RawTable, plain_key
+from almucantar.instrument import Instrument
+from almucantar.result import Result
+from almucantar.run import Run
+from almucantar.sky.clock import Clock, read_keeps
+from almucantar.sky.model import Model, System
+from almucantar.sky.readings import date_table, place_readings
+from almucantar.sky.site import Site, standard_atmosphere
+from almucantar.sky.stars import Stars
+from almucantar.sky.targets import Targets, open_catalogs
+from almucantar.sky.timeline import Timeline
+
+if TYPE_CHECKING:
+    from almucantar.method import Method
+    from almucantar.registry import Registry
+
+_TOP = (
+    Field("format", Integer(), "Write format = 1.", required=True),
+    Field("method", Text()),
+    Field("title", Text()),
+    Field("solve", Many(Text())),
+)
+_SECTIONS = (
+    "site",
+    "clock",
+    "instrument",
+    "weather",
+    "stars",
+    "model",
+    "options",
+    "plan",
+    "uncertainty",
+    "observations",
+)
+
+
+def check(book: FieldBook, registry: Registry) -> Run:
+    return _Checker(book, registry).run()
+
+
+class _Checker:
+    def __init__(self, book: FieldBook, registry: Registry) -> None:
+        self.book, self.registry, self.origin, self.faults = book, registry, book.origin, Faults()
+        self.notices: list[Notice] = list(book.origin.notices)
+        self.files: list[Path] = []
+
+    def section(self, name: str, fields: Iterable[Field]) -> dict[str, Any]:
+        values = read_section(self.book.get(name), fields, self.origin, (name,), self.faults)
+        self.files += [value for value in values.values() if isinstance(value, Path)]
+        return values
+
+    def run(self) -> Run:
+        book, where = self.book, self.origin.where
+        top, method = self.top()
+        kind, constants = self.instrument(method)
+        values = {
+            "site": self.section("site", sections.SITE),
+            "clock": self.section("clock", sections.CLOCK),
+            "weather": self.section("weather", sections.WEATHER),
+            "model": self.section("model", sections.MODEL),
+            "options": self.section("options", (*sections.OPTIONS, *method.options)),
+            "plan": self.section("plan", method.plan_options),
+        }
+        for section, key in (need.split(".") for need in method.needs):
+            if book.get(f"{section}.{key}") is None:
+                field = next(f for f in getattr(sections, section.upper()) if f.name == key)
+                self.faults.add(
+                    f"{key!r} is missing", f"Add it, or --set {section}.{key}=... {field.doc}", where(section)
+                )
+        model, system = self.model(values["model"])
+        targets = self.targets(values["model"]["catalog"], system)
+        uncertainties = section_items(book.get("uncertainty"), self.origin, ("uncertainty",), self.faults)
+        probable = False
+        with self.faults.catch(where("uncertainty", "probable")):
+            probable = Flag().parse(uncertainties.pop("probable", False))
+
+        own = (*(kind.columns if kind else ()), *method.columns)
+        fields = {field.name: field for field in (sections.NOTE, sections.WEIGHT, sections.DATE, *own)}
+        columns = {} if book.table is None else self.columns(book.table, fields.values())
+        if book.table is not None and fields.get("target") is sections.TARGET and "target" in columns and targets:
+            columns["target"] = self.resolve(columns["target"], targets, book.table)
+        self.check_pressure(values["site"]["height"], values["weather"]["pressure"], columns, fields)
+        side_fields = {
+            f.name: (sections.NOTE, sections.DATE, *f.kind.columns) for f in method.options if isinstance(f.kind, Rows)
+        }
+        side_tables = {name: values["options"][name] for name in side_fields if values["options"][name] is not None}
+        side_columns = {name: self.columns(table, side_fields[name]) for name, table in side_tables.items()}
+        with self.faults.catch(where("clock", "keeps")):
+            values["clock"]["keeps"] = values["clock"]["keeps"] and read_keeps(values["clock"]["keeps"])
+        self.faults.check()
+
+        clock = self.clock(values["clock"], columns)
+        observations = None
+        if book.table is not None:
+            observations = date_table(clock, book.table, columns, fields.values(), self.notices)
+        for name, table in side_tables.items():
+            values["options"][name] = date_table(clock, table, side_columns[name], side_fields[name], self.notices)
+        times = observations["time"] if observations and "time" in observations else np.full(1, np.nan)
+        middle = None if np.isnan(times).all() else float(np.nanmean(times))
+        for section, keys in (*values.items(), ("instrument", constants)):
+            for key, value in keys.items():
+                if isinstance(value, Stamp):
+                    keys[key] = self.reading(clock, value, middle, section, key)
+        epoch = values["clock"]["epoch"]
+        clock = attrs.evolve(clock, epoch=(middle or 0.0) if epoch is None else epoch)
+        geodetic = values["site"]["geodetic_latitude"], values["site"]["geodetic_longitude"]
+        if geodetic.count(None) == 1:
+            self.faults.add("only one geodetic coordinate is given", "Give both or neither.", where("site"))
+        self.faults.check()
+        assert targets is not None
+        return Run(
+            book=book,
+            method=method,
+            registry=self.registry,
+            solve=self.solve(top["solve"], method),
+            site=_site(values["site"]),
+            geodetic=None if None in geodetic else geodetic,
+            clock=clock,
+            model=model,
+            system=system,
+            compare=values["model"]["compare"],
+            weather=values["weather"],
+            options=values["options"],
+            plan=values["plan"],
+            targets=targets,
+            timeline=Timeline(clock, model, system),
+            observations=observations,
+            fields=fields,
+            instrument_kind=kind,
+            constants=constants,
+            uncertainties=uncertainties,
+            probable=probable,
+            files=self.files,
+            notices=self.notices,
+        )
+
+    def top(self) -> tuple[dict[str, Any], Method]:
+        where = self.origin.where
+        keys = {key: value for key, value in self.book.settings.items() if plain_key(key) not in _SECTIONS}
+        known = [*(field.name for field in _TOP), *_SECTIONS]
+        for key in [key for key in keys if plain_key(key) not in (*known, "note")]:
+            self.faults.add(f"unknown key or section {quoted(key)}", suggest(key, known), where(key))
+            del keys[key]
+        top = read_section(keys, _TOP, self.origin, (), self.faults)
+        if top["format"] not in (None, FORMAT):
+            remedy = f"This version reads format {FORMAT}; upgrade almucantar."
+            raise InputError(f"the field book has format {top['format']}", remedy, where("format"))
+        with self.faults.catch(where("method")):
+            if not top["method"]:
+                raise InputError(
+                    "no method is named", f"Add it, or pass --method. Known: {', '.join(self.registry.methods)}."
+                )
+            return top, self.registry.method(top["method"])
+        raise InputError.of(self.faults.found)
+
+    def solve(self, names: tuple[str, ...] | None, method: Method) -> tuple[str, ...]:
+        allowed = {name.casefold(): name for name in method.unknowns}
+        chosen = []
+        for name in method.solve if names is None else names:
+            base, bracket, label = name.partition("[")
+            if allowed and plain_key(base) not in allowed:
+                cause = f"{method.name} cannot solve for {quoted(name)}"
+                raise InputError(cause, suggest(base, method.unknowns), self.origin.where("solve"))
+            chosen.append(allowed.get(plain_key(base), base.strip()) + bracket + label)
+        return tuple(dict.fromkeys(chosen))
+
+    def instrument(self, method: Method) -> tuple[type[Instrument] | None, dict[str, Any]]:
+        if method.instrument is None:
+            return None, self.section("instrument", ())
+        role = self.registry.instruments[method.instrument].role
+        fitting = {name: kind for name, kind in self.registry.instruments.items() if kind.role == role}
+        name = str(self.book.get("instrument.kind") or method.instrument).strip().lower()
+        if name not in fitting:
+            cause = f"{method.name} cannot use an instrument of kind {quoted(name)}"
+            self.faults.add(cause, suggest(name, fitting), self.origin.where("instrument", "kind"))
+            self.faults.check()
+        return fitting[name], self.section("instrument", (Field("kind", Text()), *fitting[name].constants))
+
+    def model(self, values: Mapping[str, Any]) -> tuple[Model, System | None]:
+        units = {"pole_x": u.rad, "pole_y": u.rad, "dut1": u.s, "delta_t": u.s}
+        given = {key: values[key] for key in attrs.fields_dict(Model) if values[key] is not None}
+        with self.faults.catch(self.origin.where("model", "system" if values["system"] else "pole_x")):
+            system = self.registry.system(values["system"]) if values["system"] else None
+            return Model(**{key: value * units[key] if key in units else value for key, value in given.items()}), system
+        return Model(), None
+
+    def targets(self, catalogs: tuple[str, ...] | None, system: System | None) -> Targets | None:
+        given, earlier = {}, len(self.faults.found)
+        for name, entry in section_items(self.book.get("stars"), self.origin, ("stars",), self.faults).items():
+            before, label = len(self.faults.found), " ".join(name.split())
+            values = read_section(entry, sections.STAR_FIELDS, self.origin, ("stars", name), self.faults)
+            if len(self.faults.found) == before:
+                with self.faults.catch(self.origin.where("stars", name)):
+                    given[label] = Stars.from_columns(label, values, system)
+            if values["place"] == "mean" and system is None and (values["equinox"] or math.inf) < 2445700.5:
+                self.notices.append(_OLD_MEAN_PLACE)
+        with self.faults.catch(self.origin.where("model", "catalog")):
+            self.files += [path for name in catalogs or () if (path := self.origin.folder / name).is_file()]
+            targets = Targets(given, open_catalogs(self.registry, catalogs, self.origin.folder, system))
+            return targets if len(self.faults.found) == earlier else None
+        return None
+
+    def columns(self, table: RawTable, fields: Iterable[Field]) -> dict[str, Any]:
+        if table.file not in (None, self.origin.file):
+            self.files.append(Path(str(table.file)))
+        self.notices += table.notices
+        return read_columns(table, fields, self.faults)
+
+    def resolve(self, names: Any, targets: Targets, table: RawTable) -> Any:
+        """The column of targets with one name for each star, however it was spelt."""
+        distinct, first, index = np.unique(names, return_index=True, return_inverse=True)
+        spelt: dict[str, str] = {}
+        own = list(distinct.tolist())
+        for at in np.argsort(first).tolist():
+            if own[at] and not self.faults.full:
+                with self.faults.catch(table.where(int(first[at]), "target")):
+                    name = str(targets.find(own[at]).name[0])
+                    own[at] = spelt.setdefault(
+                        name, name if name in targets.given or name.lower() == own[at].lower() else own[at]
+                    )
+        if unused := [name for name in targets.given if name not in spelt]:
+            self.notices.append(Notice("unused-star", f"[stars] gives {', '.join(unused)}, which no row observes."))
+        return np.array(own)[index]
+
+    def check_pressure(
+        self, height: float | None, given: float | None, columns: Mapping[str, Any], fields: Mapping[str, Field]
+    ) -> None:
+        """760 hPa is a fine pressure at 2300 m, but at sea level it was read in mmHg."""
+        found = [(np.array([given], dtype=float), self.origin.where("weather", "pressure"))]
+        if "pressure" in columns and fields["pressure"] in sections.WEATHER_COLUMNS and self.book.table:
+            found.append((columns["pressure"], self.book.table.where(None, "pressure")))
+        for pressures, where in found:
+            usual = standard_atmosphere(min(height or 0.0, 11000))[0]
+            for pressure in pressures[(pressures > 0) & (abs(pressures / usual - 1) > 0.15)][:1]:
+                cause = f"{pressure:.0f} hPa is far from the usual {usual:.0f} hPa at a height of {height or 0:.0f} m"
+                remedy = "Check its unit (mmHg?), that it is not reduced to sea level, and [site] height."
+                if height is None:
+                    self.notices.append(Notice("pressure", f"{cause}. {remedy}"))
+                else:
+                    self.faults.add(cause, remedy, where)
+
+    def clock(self, values: Mapping[str, Any], columns: Mapping[str, Any]) -> Clock:
+        days = [
+            column[:, 0] if name != "date" else column
+            for name, column in columns.items()
+            if name == "date" or column.ndim == 2
+        ]
+        first = min((float(np.nanmin(column)) for column in days if not np.isnan(column).all()), default=None)
+        date = values["date"] or (None if first is None else to_date(first))
+        model = None
+        if values["model"] is not None:
+            with self.faults.catch(self.origin.where("clock", "model")):
+                if values["correction"] is not None or values["rate"] is not None:
+                    raise InputError("a clock model stands in place of correction and rate", "Keep one or the other.")
+                saved = Result.load(values["model"])
+                model = self.registry.method(saved.method).clock_model(saved)
+        correction, rate = (values["correction"] or 0.0) * u.s, (values["rate"] or 0.0) * u.s / u.d
+        return Clock(keeps=values["keeps"], date=date, day=values["day"], correction=correction, rate=rate, model=model)
+
+    def reading(self, clock: Clock, stamp: Stamp, near: float | None, *path: str) -> float:
+        with self.faults.catch(self.origin.where(*path)):
+            stamps: Floats = np.array([stamp], dtype=float)
+            return float(place_readings(clock, stamps, lambda _: self.origin.where(*path), near)[0][0])
+        return math.nan
+
+
+_OLD_MEAN_PLACE = Notice(
+    "old-mean-place",
+    "A mean place from before 1984 was precessed by IAU 2006, which may differ by 1″ from its catalogue's constants. "
+    "Name those with [model] system.",
+)
+
+
+def _site(values: Mapping[str, Any]) -> Site | None:
+    if values["latitude"] is None:
+        return None
+    longitude = None if values["longitude"] is None else wrap(values["longitude"]) / DEGREE * u.deg
+    latitude = np.clip(values["latitude"] / DEGREE, -90, 90) * u.deg
+    return Site(latitude=latitude, longitude=longitude, height=(values["height"] or 0.0) * u.m)

@@ -1,0 +1,163 @@
+"""Checks keys and columns against the fields that were declared for them, and reads their values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from almucantar.errors import Faults, InputError, quoted, suggest
+from almucantar.fieldbook.book import Origin
+from almucantar.fieldbook.dates import Stamp, counted_stamps, to_mjd
+from almucantar.fieldbook.kinds import Date, Epoch, Field, File, Flag, Integer, Kind, Many, Measure, Reading, Rows
+from almucantar.fieldbook.reader import read_entry
+from almucantar.fieldbook.table_files import read_raw_table
+from almucantar.fieldbook.tables import RawColumn, RawTable, plain_key
+from almucantar.fieldbook.units import NoUnitError
+from almucantar.observation import Observations
+
+_BLANK_STAMP = Stamp(math.nan, math.nan)
+
+
+def _by_name(fields: Iterable[Field]) -> dict[str, Field]:
+    return {plain_key(name): field for field in fields for name in (field.name, *field.aliases)}
+
+
+def section_items(raw: Any, origin: Origin, path: tuple[str, ...], faults: Faults) -> dict[str, Any]:
+    """A section's keys and values, without its note."""
+    if raw is not None and not isinstance(raw, Mapping):
+        faults.add("this must be a section", f"Write [{'.'.join(path)}] above its keys.", origin.where(*path))
+    return {key: value for key, value in raw.items() if plain_key(key) != "note"} if isinstance(raw, Mapping) else {}
+
+
+def read_section(
+    raw: Any, fields: Iterable[Field], origin: Origin, path: tuple[str, ...], faults: Faults
+) -> dict[str, Any]:
+    """The value of every field: as given, by default, or None."""
+    declared = _by_name(fields)
+    values: dict[str, Any] = {}
+    for key, value in section_items(raw, origin, path, faults).items():
+        where = origin.where(*path, key)
+        if not (field := declared.get(plain_key(key))):
+            faults.add(f"unknown key {quoted(key)}", suggest(key, declared), where)
+        elif field.name in values:
+            faults.add(f"{field.name!r} is given twice", "Keep one.", where)
+        else:
+            values[field.name] = None
+            with faults.catch(where):
+                values[field.name] = _read_value(field.kind, value, origin, (*path, field.name))
+    for field in declared.values():
+        if field.name not in values:
+            values[field.name] = None if field.default is None else field.kind.parse(field.default)
+            if field.required:
+                faults.add(f"{field.name!r} is missing", f"Add it. {field.doc}".strip(), origin.where(*path))
+    return values
+
+
+def _read_value(kind: Kind, value: Any, origin: Origin, path: tuple[str, ...]) -> Any:
+    if isinstance(kind, Rows):
+        return read_entry(value, origin, path, _by_name(kind.columns))
+    parsed = kind.parse(value)
+    return origin.folder / Path(parsed) if isinstance(kind, File) else parsed
+
+
+def read_columns(table: RawTable, fields: Iterable[Field], faults: Faults) -> dict[str, np.ndarray[Any, Any]]:
+    """The table's columns as arrays, and those that are absent but have a default.
+
+    A ``Reading`` column has one row of four numbers for each ``Stamp``, since only the clock can place it in time.
+    """
+    declared = _by_name(fields)
+    columns: dict[str, np.ndarray[Any, Any]] = {}
+    for column in table.columns:
+        if not (field := declared.get(column.key)):
+            faults.add(f"unknown column {quoted(column.name)}", suggest(column.key, declared), table.where())
+        elif field.name in columns:
+            faults.add(f"there are two columns for {field.name!r}", "Keep one.", table.where())
+        else:
+            columns[field.name] = _read_column(column, field, table, faults)
+    for field in dict.fromkeys(declared.values()):
+        if field.name not in columns and field.required:
+            faults.add(f"there is no column {field.name!r}", f"Add it. {field.doc}".strip(), table.where())
+        elif field.name not in columns and field.default is not None:
+            one = _read_column(RawColumn(field.name, [""]), field, table, faults)
+            columns[field.name] = np.broadcast_to(one, (len(table), *one.shape[1:]))
+    if not len(table):
+        faults.add("the table has no rows", "Add the observations under the header.", table.where())
+    return columns
+
+
+def read_table(path: str | Path, fields: Iterable[Field]) -> Observations:
+    """A table file that stands on its own, such as a catalogue, in any of the formats that observations may have.
+
+    Columns that no field declares are not read; ``Observations.as_written`` has them all.
+    """
+    declared, faults = _by_name(fields), Faults()
+    table = read_raw_table(path, declared)
+    known = attrs.evolve(table, columns=tuple(column for column in table.columns if column.key in declared))
+    if not known.columns:
+        raise InputError("the table has none of the expected columns", f"Known: {', '.join(declared)}.", table.where())
+    columns = read_columns(known, declared.values(), faults)
+    faults.check()
+    units = {field.name: field.kind.unit for field in declared.values() if isinstance(field.kind, Measure)}
+    return Observations(columns, units, table)
+
+
+def _read_column(column: RawColumn, field: Field, table: RawTable, faults: Faults) -> np.ndarray[Any, Any]:
+    kind = field.kind
+    try:
+        if (numbers := _read_at_once(column, kind)) is not None:
+            return numbers
+    except InputError as error:  # the header's unit is at fault, not the cells
+        faults.add(error.faults[0].cause, error.faults[0].remedy, table.where(None, column.name))
+        return np.full(len(table), np.nan)
+
+    numeric = isinstance(kind, Measure | Integer | Date | Epoch)
+    blank: Any = _BLANK_STAMP if isinstance(kind, Reading) else math.nan if numeric else ""
+    blank = False if isinstance(kind, Flag) else () if isinstance(kind, Many) else blank
+    seen: dict[str, Any] = {} if field.required else {"": blank}
+    if field.default is not None:
+        seen[""] = kind.parse(field.default)
+    values = []
+    for row, cell in enumerate(column.texts()):
+        if cell not in seen:
+            if faults.full:
+                break
+            try:
+                if not cell:
+                    raise InputError("the cell is blank", "Fill it in, or remove the row.")
+                parsed = kind.parse(cell, column.unit)
+                seen[cell] = to_mjd(parsed) if isinstance(kind, Date) else parsed
+            except InputError as error:
+                fault = error.faults[0]
+                faults.add(fault.cause, fault.remedy, table.where(row, column.name))
+                if isinstance(error, NoUnitError):  # one remedy serves the whole column
+                    break
+        values.append(seen.get(cell, blank))
+    if isinstance(kind, Many):
+        return np.fromiter(values, dtype=object, count=len(values))
+    return np.array(values, dtype=float if numeric or isinstance(kind, Reading) else None)
+
+
+def _read_at_once(column: RawColumn, kind: Kind) -> np.ndarray[Any, Any] | None:
+    """A column of plain numbers that are all valid, without a Python loop; None for any other column."""
+    if not isinstance(kind, Measure | Reading):
+        return None
+    if isinstance(kind, Measure) and column.unit:
+        kind.convert_column(np.empty(0), column.unit)
+    cells = column.cells
+    if not isinstance(cells, np.ndarray):
+        try:
+            joined = "".join(cells)
+            cells = np.array(cells if joined.isascii() and "_" not in joined else "?", dtype=float)
+        except ValueError:
+            return None
+    if not np.isfinite(cells).all() or not (abs(cells) < 1e30).all():
+        return None
+    if isinstance(kind, Reading):
+        return counted_stamps(cells, column.unit or "")
+    values = kind.convert_column(cells, column.unit)
+    return values if values is not None and kind.allows(values).all() else None

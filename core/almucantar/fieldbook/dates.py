@@ -1,0 +1,140 @@
+"""Dates and times of day as people write them. The calendar is Gregorian throughout."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from almucantar.arrays import DAY, Floats
+from almucantar.errors import InputError, quoted
+from almucantar.fieldbook.angles import sexagesimal
+from almucantar.fieldbook.units import NoUnitError, factor, split_number, tidy
+
+_MJD_ZERO = dt.date(1858, 11, 17).toordinal()
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_DAY, _MONTH, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})\.?", r"(?P<y>\d{4})"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
+_DATES = [
+    re.compile(rf"{_WEEKDAY}{pattern}(?:$|t|[ ,_]+(?:at )?)", re.ASCII)
+    for pattern in (
+        rf"{_YEAR}(?P<s>[-/. ])(?P<m>\d\d?)(?P=s){_DAY}",
+        rf"{_YEAR}(?P<m>\d\d)(?P<d>\d\d)",
+        rf"(?P<a>\d\d?)(?P<s>[-/.]) ?(?P<b>\d\d?)(?P=s) ?{_YEAR}",
+        rf"{_YEAR},?[- ]+{_MONTH}[- ]+{_DAY}",
+        rf"{_DAY}\.?[- ]*{_MONTH},?[- ]*{_YEAR}",
+        rf"{_MONTH} +{_DAY},? +{_YEAR}",
+    )
+]
+_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?(?::(\d\d))?", re.ASCII)
+_ZONE = re.compile(rf" ?(z|utc|gmt|{_OFFSET.pattern})$", re.ASCII)
+_HALF_DAY = re.compile(r" ?([ap])\.? ?m\.?$")
+# The count's MJD at zero, and its units in a day.
+_COUNTS = {"jd": (-2400000.5, 1.0), "mjd": (0.0, 1.0), "unix": (40587.0, DAY)}
+
+
+class Stamp(NamedTuple):
+    """A clock reading as written. What was not written is NaN."""
+
+    mjd: float
+    seconds: float
+    offset: float = math.nan
+    """Seconds ahead of UTC, where the text names a zone."""
+    civil: bool = False
+    """Whether a.m. or p.m. fixes the hour, however the day is counted."""
+
+
+def to_mjd(date: dt.date) -> int:
+    return date.toordinal() - _MJD_ZERO
+
+
+def to_date(mjd: float) -> dt.date:
+    return dt.date.fromordinal(math.floor(mjd) + _MJD_ZERO)
+
+
+def parse_offset(text: str) -> float | None:
+    """Seconds ahead of UTC for ``-04:00`` or ``UTC+1``; None for other text."""
+    match = _OFFSET.fullmatch(tidy(text).lower())
+    if not match or int(match[2]) > 14 or max(int(match[3] or 0), int(match[4] or 0)) > 59:
+        return None
+    return (int(match[2]) * 3600.0 + int(match[3] or 0) * 60 + int(match[4] or 0)) * (-1 if match[1] == "-" else 1)
+
+
+def _split_date(text: str, order: str) -> tuple[float, str]:
+    """The MJD of the date that begins ``text`` (NaN if none does), and the rest."""
+    match = next(filter(None, (pattern.match(text) for pattern in _DATES)), None)
+    if not match:
+        return math.nan, text
+    parts = match.groupdict()
+    if "a" in parts:
+        a, b = int(parts["a"]), int(parts["b"])
+        if order not in ("dmy", "mdy") and parts["s"] != "." and a != b and max(a, b) <= 12:
+            remedy = f"Write it as {parts['y']}-MM-DD, or add [dmy] or [mdy] to the column's header."
+            raise InputError(f"{quoted(match[0].strip())} may be day first or month first", remedy)
+        day, month = (b, a) if order == "mdy" or (order != "dmy" and b > 12) else (a, b)
+    elif parts["m"].isdigit():
+        day, month = int(parts["d"]), int(parts["m"])
+    else:
+        day, month = int(parts["d"]), next((i for i, name in enumerate(_MONTHS, 1) if name.startswith(parts["m"])), 0)
+    try:
+        return to_mjd(dt.date(int(parts["y"]), month, day)), text[match.end() :].strip()
+    except ValueError:
+        raise InputError(f"{quoted(match[0].strip())} is not in the calendar", "Check the day and the month.") from None
+
+
+def counted_stamps(values: Floats, unit: str) -> Floats | None:
+    """Julian dates, MJDs or Unix times as rows of a ``Stamp``'s numbers; None for other units or wild values."""
+    if unit.lower() not in _COUNTS:
+        return None
+    zero, per_day = _COUNTS[unit.lower()]
+    stamps = np.zeros((4, len(values)))
+    np.divmod(values - (per_day / 2 if zero % 1 else 0), per_day, out=(stamps[0], stamps[1]))
+    stamps[0] += math.ceil(zero)
+    stamps[1] *= DAY / per_day
+    stamps[2] = 0.0 if unit.lower() == "unix" else math.nan
+    in_calendar = (stamps[0] >= to_mjd(dt.date(1000, 1, 1))) & (stamps[0] <= to_mjd(dt.date(9000, 1, 1)))
+    return stamps.T if in_calendar.all() else None
+
+
+def _count(value: float, unit: str) -> Stamp:
+    if (stamps := counted_stamps(np.array([value]), unit)) is None:
+        raise InputError(f"{unit} {value} is not between the years 1000 and 9000", "Check the unit.")
+    return Stamp(*stamps[0, :3].tolist())
+
+
+def parse_stamp(text: str, unit: str | None = None) -> Stamp:
+    """A date, a time of day or both. ``unit`` is the column's: jd, mjd, unix, dmy, mdy, or a unit of time."""
+    body, declared = " ".join(tidy(text).lower().split()), (unit or "").lower()
+    if prefixed := re.fullmatch(r"(jd|mjd|unix) ?([-\d.]+)", body):
+        body, declared = prefixed[2], prefixed[1]
+    number = split_number(body)
+    if number and (number[1] or declared) in _COUNTS:
+        return _count(number[0], number[1] or declared)
+    mjd, body = _split_date(body, declared)
+    if not body and not math.isnan(mjd):
+        return Stamp(mjd, math.nan)
+    offset = math.nan
+    if (zone := _ZONE.search(body)) and zone.start():
+        found_offset = 0.0 if zone[1].isalpha() else parse_offset(zone[1])
+        if found_offset is not None:
+            body, offset = body[: zone.start()], found_offset
+    if half := _HALF_DAY.search(body):
+        body = body[: half.start()]
+    if (found := sexagesimal(body)) and found[1] != "deg":
+        seconds = round(found[0] * 3600, 9)
+    elif number and not number[1] and declared and declared not in ("dmy", "mdy", "hms"):
+        seconds = number[0] * factor(declared, "s")
+    elif number and not number[1]:
+        remedy = "Write it like '18 00 58.9', or give the unit in the column's header: [h], [jd], [mjd] or [unix]."
+        raise NoUnitError(f"{quoted(text)} has no unit", remedy)
+    else:
+        remedy = "Write it like '18 00 58.9' or '1865-09-20 18:00:58.9', with four digits for a year."
+        raise InputError(f"{quoted(text)} is not a date or a time", remedy)
+    if not 0 <= seconds <= DAY or (half and seconds >= 13 * 3600):
+        raise InputError(f"{quoted(text)} is not a time of day", "After midnight, start again at 0h.")
+    if half:
+        seconds = seconds % (DAY / 2) + (DAY / 2 if half[1] == "p" else 0)
+    return Stamp(mjd, seconds, offset, bool(half))

@@ -1,0 +1,87 @@
+"""The keys and columns that every field book may have, whatever its method."""
+
+from __future__ import annotations
+
+from almucantar.fieldbook.kinds import (
+    AirPressure,
+    Angle,
+    Choice,
+    Date,
+    Epoch,
+    Field,
+    File,
+    Flag,
+    Many,
+    Measure,
+    Reading,
+    Temperature,
+    Text,
+)
+
+LATITUDE = Angle(-90, 90, compass="NS")
+LONGITUDE = Angle(compass="EW")
+SMALL_ANGLE = Angle(0, 5)
+
+SITE = (
+    Field("latitude", LATITUDE, "North is positive. If it is an unknown, a rough value will do."),
+    Field("longitude", LONGITUDE, "East is positive. If it is an unknown, a rough value will do."),
+    Field("height", Measure("m", -500, 30000), "Above the ellipsoid; sea level is near enough."),
+    Field("geodetic_latitude", LATITUDE, "For the deflection of the vertical."),
+    Field("geodetic_longitude", LONGITUDE, "For the deflection of the vertical."),
+)
+CLOCK = (
+    Field("keeps", Text(), "UTC, UT1, an offset, an IANA zone, local mean, local apparent or local sidereal."),
+    Field("date", Date(), "The date of the first reading."),
+    Field("day", Choice("civil", "astronomical", "nautical"), "When a date begins.", default="civil"),
+    Field("correction", Measure("s", -86400, 86400), "True time minus the reading, at the epoch."),
+    Field("epoch", Reading(dates=True), "The reading at which the correction holds."),
+    Field("rate", Measure("s/d", -3600, 3600), "The change of the correction per day."),
+    Field("model", File(), "A saved clock model, in place of correction and rate."),
+)
+WEATHER_COLUMNS = (
+    Field("pressure", AirPressure(), "At the station, not reduced to sea level. 0 switches refraction off."),
+    Field("temperature", Temperature(), "Of the outside air."),
+    Field("humidity", Measure("", 0, 1), "Relative: from 0 to 1, or in %."),
+)
+WEATHER = (*WEATHER_COLUMNS, Field("wavelength", Measure("um", 0.3, 2.5), "Of the light."))
+STAR_MOTION = (
+    Field("epoch", Epoch(), "When the star stood at this place."),
+    Field("pm_ra", Measure("rad/yr", -1e-4, 1e-4), "On the sky: with the factor cos(dec).", aliases=("pmra",)),
+    Field("pm_dec", Measure("rad/yr", -1e-4, 1e-4), aliases=("pmdec", "pmde")),
+    Field("parallax", Angle(-1 / 3600, 2 / 3600), aliases=("plx",)),
+    Field("radial_velocity", Measure("km/s", -2000, 2000), "Receding is positive.", aliases=("rv",)),
+    Field("sigma_pm", Measure("rad/yr", 0, 1e-4), "Standard error of each part of the proper motion."),
+)
+STAR_FIELDS = (
+    Field("ra", Angle(0, 360, hours=True), "Right ascension.", required=True),
+    Field("dec", LATITUDE, "Declination.", required=True),
+    Field("place", Choice("apparent", "mean", "icrs"), "Say apparent, mean or icrs.", required=True),
+    Field("equinox", Epoch(), "Of a mean place."),
+    *STAR_MOTION,
+    Field("magnitude", Measure("", -30, 30), aliases=("mag", "vmag")),
+    Field("sigma_ra", SMALL_ANGLE, "Standard error on the sky: with the factor cos(dec)."),
+    Field("sigma_dec", SMALL_ANGLE, "Standard error."),
+)
+MODEL = (
+    Field("diurnal_aberration", Flag(), default=True),
+    Field("polar_motion", Flag(), default=True),
+    Field("pole_x", Angle(-1 / 1800, 1 / 1800), "In place of the table's."),
+    Field("pole_y", Angle(-1 / 1800, 1 / 1800), "In place of the table's."),
+    Field("dut1", Measure("s", -60, 60), "UT1 − UTC, in place of the table's."),
+    Field("delta_t", Measure("s", -1000, 100000), "TT − UT1, in place of the model's."),
+    Field("iers_table", File(), "A newer finals2000A file."),
+    Field("ephemeris", File(), "A JPL kernel for the Moon and the planets."),
+    Field("catalog", Many(Text()), "Catalogues by name or file, searched in order."),
+    Field("system", Text(), "A system of constants."),
+    Field("compare", Flag(), "Also reduce without that system, and show the difference.", default=False),
+)
+OPTIONS = (Field("reject_outliers", Flag(), "Leave out the rows that are flagged.", default=False),)
+
+NOTE = Field("note", Text(), aliases=("notes", "comment", "remark", "remarks"))
+WEIGHT = Field("weight", Measure("", 0), "An inverse relative variance. 0 leaves the row out.", default=1)
+GROUP = Field("group", Text(), "Sets with their own nuisance unknowns.")
+TARGET = Field("target", Text(), "The star or body.", required=True, aliases=("star", "body", "object"))
+TIME = Field("time", Reading(), "The clock's reading.", required=True)
+DATE = Field("date", Date(), "The date of the row's reading.")
+LIMB = Field("limb", Choice("centre", "center", "upper", "lower", "left", "right"), "As seen with the naked eye.")
+SKY_COLUMNS = (TARGET, TIME, LIMB, *WEATHER_COLUMNS)

@@ -1,0 +1,116 @@
+"""Observations: columns of arrays, with a view of one row."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import astropy.units as u
+import attrs
+import numpy as np
+
+from almucantar.arrays import Indices, Mask, factorize
+from almucantar.errors import MOST_FAULTS_SHOWN, Fault, InputError, Location, listed
+from almucantar.fieldbook.tables import RawTable
+
+Column = np.ndarray[Any, Any]
+
+
+def _read_only(columns: Mapping[str, Column]) -> dict[str, Column]:
+    views = {name: np.asarray(values).view() for name, values in columns.items()}
+    for view in views.values():
+        view.flags.writeable = False
+    return views
+
+
+@attrs.frozen(eq=False)
+class Observations:
+    """A checked table. ``observations["altitude"]`` is a read-only array; iterating gives each ``Observation``.
+
+    Angles are radians, clock readings are seconds from 0h of the clock's date, and other numbers are in the unit that
+    their ``Field`` declares. A blank cell is NaN or empty text.
+    """
+
+    _columns: Mapping[str, Column] = attrs.field(converter=_read_only)
+    _units: Mapping[str, str]
+    _table: RawTable
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
+    def __getitem__(self, name: str) -> Column:
+        return self._columns[name]
+
+    def __iter__(self) -> Iterator[Observation]:
+        return (Observation(self, row) for row in range(len(self)))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self._columns)
+
+    @property
+    def lines(self) -> Indices:
+        """Each row's line in its file, or its number from 1 if it has no file."""
+        return np.arange(1, len(self) + 1) if self._table.lines is None else np.asarray(self._table.lines)
+
+    def as_written(self) -> dict[str, Sequence[str]]:
+        """Every column of the input as text, under its header."""
+        return {column.header: column.texts() for column in self._table.columns}
+
+    def get(self, name: str, default: Any) -> Column:
+        """A column in which ``default`` stands for blank cells, or for all of them if it is absent."""
+        if name not in self:
+            return np.broadcast_to(default, len(self))
+        values = self[name]
+        return np.where(np.isnan(values) if values.dtype.kind == "f" else values == "", default, values)
+
+    def quantity(self, name: str) -> u.Quantity:
+        """A numeric column with its unit."""
+        return u.Quantity(self[name], self._units[name])
+
+    def groups(self, *names: str) -> tuple[list[str], Indices]:
+        """The labels of the distinct values of these text columns, and each row's number among them."""
+        columns = [self.get(name, "") for name in names]
+        index, first = factorize(*columns)
+        labels = zip(*(column[first].tolist() for column in columns), strict=True)
+        return [", ".join(filter(None, parts)) for parts in labels], index
+
+    def with_column(self, name: str, values: Column) -> Observations:
+        return Observations({**self._columns, name: values}, self._units, self._table)
+
+    def where(self, row: int | None = None, column: str | None = None) -> Location:
+        """Where a row stands in the input, or the header if there is no row."""
+        return self._table.where(row, column)
+
+    def name_rows(self, rows: Mask | Indices) -> str:
+        """``line 12`` or ``lines 12, 14 and 20``, for a message."""
+        lines = np.unique(self.lines[rows])
+        return f"{'row' if self._table.lines is None else 'line'}{'s' * (len(lines) > 1)} {listed(lines)}"
+
+    def refuse(self, rows: Mask | Indices, cause: str, remedy: str, column: str | None = None) -> None:
+        """Raise an ``InputError`` that names each of ``rows``, if there are any."""
+        numbers = (np.flatnonzero(rows) if rows.dtype == bool else rows)[: MOST_FAULTS_SHOWN + 1]
+        if len(numbers):
+            raise InputError.of(Fault(cause, remedy, self.where(int(row), column)) for row in numbers)
+
+
+@attrs.frozen(repr=False)
+class Observation:
+    """One row. ``observation["altitude"]`` is a Quantity, and ``observation["target"]`` is text."""
+
+    observations: Observations
+    row: int
+
+    def __getitem__(self, name: str) -> Any:
+        value, unit = self.observations[name][self.row], self.observations._units.get(name)
+        return u.Quantity(value, unit) if unit is not None else value.item() if hasattr(value, "item") else value
+
+    def __repr__(self) -> str:
+        return f"Observation({', '.join(f'{name}={self[name]}' for name in self.observations.names)})"
+
+    @property
+    def where(self) -> Location:
+        return self.observations.where(self.row)

@@ -1,0 +1,194 @@
+"""What a plugin is written with. The built-in ones use nothing else of the core but ``almucantar`` itself."""
+
+from typing import TYPE_CHECKING
+
+from almucantar.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from almucantar.adjust.equations import Equations, Parameter, Values
+    from almucantar.adjust.fit import Fit, adjust
+    from almucantar.altitudes.equations import equal_altitudes, measured_altitudes, pointing_noise
+    from almucantar.altitudes.pairs import Pair, Passage, observed_pairs
+    from almucantar.altitudes.programmes import ALMUCANTAR_PLAN_FIELDS, plan_all_round, plan_pairs
+    from almucantar.altitudes.universal import fill_levels, passages
+    from almucantar.api import prepare
+    from almucantar.arrays import (
+        ARCSEC,
+        DAY,
+        DEGREE,
+        SECOND_OF_TIME,
+        Floats,
+        Indices,
+        Mask,
+        group_mean,
+        group_rows,
+        wrap,
+    )
+    from almucantar.errors import Faults, InputError, Location, Notice, listed, located, suggest
+    from almucantar.fieldbook.binding import read_table
+    from almucantar.fieldbook.files import read_text, write_file
+    from almucantar.fieldbook.kinds import (
+        AirPressure,
+        Angle,
+        Choice,
+        Date,
+        Epoch,
+        Field,
+        File,
+        Flag,
+        Integer,
+        Keyed,
+        Many,
+        Measure,
+        Reading,
+        Rows,
+        Temperature,
+        Text,
+    )
+    from almucantar.fieldbook.reader import Reader, table_from
+    from almucantar.fieldbook.sections import GROUP, LATITUDE, SKY_COLUMNS, STAR_FIELDS, TARGET, TIME, WEATHER_COLUMNS
+    from almucantar.hooks import hookimpl
+    from almucantar.instrument import Instrument, Sight
+    from almucantar.method import Method, Trial, packaged_examples
+    from almucantar.observation import Observations
+    from almucantar.planning import (
+        PLAN_FIELDS,
+        crossings,
+        expected_errors,
+        local_noon,
+        night,
+        plan_result,
+        plan_stars,
+        planning_sky,
+        programme_sheet,
+        seconds_per_radian,
+        sun_below,
+        without_overlap,
+    )
+    from almucantar.progress import progress
+    from almucantar.registry import default_registry
+    from almucantar.report.export import csv_text
+    from almucantar.result import Budget, Covariance, Result, Term
+    from almucantar.run import Run
+    from almucantar.sheet import Estimate, Figure, Layer, Series, Sheet
+    from almucantar.simulation import random_errors, true_values
+    from almucantar.sky.clock import ClockModel
+    from almucantar.sky.model import System
+    from almucantar.sky.refraction import Refraction
+    from almucantar.sky.sky import Places, Sky
+    from almucantar.sky.stars import Catalog, Stars
+    from almucantar.sky.vectors import angles, unit_vector
+else:
+    __getattr__ = lazy_exports(__name__, __file__)
+
+__all__ = [
+    "ALMUCANTAR_PLAN_FIELDS",
+    "ARCSEC",
+    "DAY",
+    "DEGREE",
+    "GROUP",
+    "LATITUDE",
+    "PLAN_FIELDS",
+    "SECOND_OF_TIME",
+    "SKY_COLUMNS",
+    "STAR_FIELDS",
+    "TARGET",
+    "TIME",
+    "WEATHER_COLUMNS",
+    "AirPressure",
+    "Angle",
+    "Budget",
+    "Catalog",
+    "Choice",
+    "ClockModel",
+    "Covariance",
+    "Date",
+    "Epoch",
+    "Equations",
+    "Estimate",
+    "Faults",
+    "Field",
+    "Figure",
+    "File",
+    "Fit",
+    "Flag",
+    "Floats",
+    "Indices",
+    "InputError",
+    "Instrument",
+    "Integer",
+    "Keyed",
+    "Layer",
+    "Location",
+    "Many",
+    "Mask",
+    "Measure",
+    "Method",
+    "Notice",
+    "Observations",
+    "Pair",
+    "Parameter",
+    "Passage",
+    "Places",
+    "Reader",
+    "Reading",
+    "Refraction",
+    "Result",
+    "Rows",
+    "Run",
+    "Series",
+    "Sheet",
+    "Sight",
+    "Sky",
+    "Stars",
+    "System",
+    "Temperature",
+    "Term",
+    "Text",
+    "Trial",
+    "Values",
+    "adjust",
+    "angles",
+    "crossings",
+    "csv_text",
+    "default_registry",
+    "equal_altitudes",
+    "expected_errors",
+    "fill_levels",
+    "group_mean",
+    "group_rows",
+    "hookimpl",
+    "listed",
+    "local_noon",
+    "located",
+    "measured_altitudes",
+    "night",
+    "observed_pairs",
+    "packaged_examples",
+    "passages",
+    "plan_all_round",
+    "plan_pairs",
+    "plan_result",
+    "plan_stars",
+    "planning_sky",
+    "pointing_noise",
+    "prepare",
+    "programme_sheet",
+    "progress",
+    "random_errors",
+    "read_table",
+    "read_text",
+    "seconds_per_radian",
+    "suggest",
+    "sun_below",
+    "table_from",
+    "true_values",
+    "unit_vector",
+    "without_overlap",
+    "wrap",
+    "write_file",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__

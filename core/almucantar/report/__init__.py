@@ -1,0 +1,1 @@
+"""A result as text, JSON, tables, pictures and a page."""

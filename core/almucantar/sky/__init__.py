@@ -1,0 +1,1 @@
+"""Time scales, Earth orientation, apparent places and refraction."""

@@ -1,0 +1,147 @@
+"""Where stars are seen: astropy's types in, Quantities out."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import astropy.units as u
+import attrs
+import erfa
+import numpy as np
+
+from almucantar.arrays import DAY, DEGREE, Floats
+from almucantar.errors import InputError, Notice
+from almucantar.registry import Registry, default_registry
+from almucantar.sky.bodies import BODIES, Body, astrometric
+from almucantar.sky.earth import Earth
+from almucantar.sky.light import Observer, aberrated, starlight
+from almucantar.sky.model import Model
+from almucantar.sky.refraction import Refraction
+from almucantar.sky.rotation import J2000, TT_MINUS_TAI, Instants, Rotation
+from almucantar.sky.site import Site, Weather
+from almucantar.sky.stars import Stars, stars_of
+from almucantar.sky.targets import find_star, open_catalogs
+from almucantar.sky.vectors import angles, normalized, unit_vector
+
+if TYPE_CHECKING:
+    from astropy.coordinates import SkyCoord
+    from astropy.time import Time
+
+_BLOCK = 8192  # rows whose working arrays fit the processor's cache
+
+
+@attrs.frozen(eq=False)
+class Place:
+    """An observed direction. Azimuth runs from north through east."""
+
+    altitude: u.Quantity
+    azimuth: u.Quantity
+    warnings: tuple[Notice, ...] = ()
+
+
+def observe(
+    stars: SkyCoord | str,
+    times: Time,
+    site: Site,
+    weather: Weather | None = None,
+    *,
+    model: Model | None = None,
+    registry: Registry | None = None,
+) -> Place:
+    """Where ``stars`` are seen from ``site`` at ``times``. Stars, times and weather broadcast against each other.
+
+    Parameters
+    ----------
+    stars
+        Catalogue places, or the name of a star, the Sun, the Moon or a navigational planet. A proper motion starts
+        from the coordinate's ``obstime``, or else from J2000.
+    times
+        From 1600 on. Before 1962, UTC means UT1.
+    weather
+        None for no refraction.
+    model
+        Other values for the Earth's orientation, a JPL kernel, or a system of constants.
+    registry
+        Where names of stars and systems are looked up.
+    """
+    model = model or Model()
+    if not hasattr(times, "jd1") or not (isinstance(stars, str) or hasattr(stars, "transform_to")):
+        raise InputError("observe takes a SkyCoord or a name, and a Time", "Build them with astropy.")
+    if not isinstance(site, Site) or site.longitude is None or site.latitude.shape or site.longitude.shape:
+        raise InputError("observe needs one Site with a longitude", "Write Site(latitude=..., longitude=...).")
+    if times.masked and times.mask.any():
+        raise InputError("some of the times are masked", "Leave them out.")
+    system = (registry or default_registry()).system(model.system) if isinstance(model.system, str) else model.system
+    target: Body | Stars
+    if isinstance(stars, str):
+        target = BODIES.get(stars.lower()) or find_star(stars, open_catalogs(registry or default_registry()))
+    else:
+        target = stars_of(stars)
+    air = [] if weather is None else [quantity.value for quantity in attrs.astuple(weather, recurse=False)]
+    star_shape = getattr(stars, "shape", ())
+    try:
+        shape = np.broadcast_shapes(star_shape, times.shape, *map(np.shape, air))
+    except ValueError:
+        cause = f"stars of shape {star_shape}, times of shape {times.shape} and the weather do not broadcast"
+        raise InputError(cause, "For every star at every time, pass stars[:, None].") from None
+
+    def flat(values: Any, own_shape: tuple[int, ...]) -> Any:
+        return np.broadcast_to(np.reshape(values, own_shape), shape).reshape(-1)
+
+    size = math.prod(shape)
+    altitude, azimuth = np.empty(size), np.empty(size)
+    if not size:
+        return Place(altitude.reshape(shape) << u.deg, azimuth.reshape(shape) << u.deg)
+    times = times if times.scale in ("utc", "ut1", "tai", "tt") else times.tt
+    jd1, jd2 = (flat(np.asarray(part), times.shape) for part in (times.jd1, times.jd2))
+    refraction = Refraction.of(*(flat(v, np.shape(v)) if np.ndim(v) else v for v in air)) if air else None
+    if isinstance(target, Stars):
+        ra, dec = flat(target.ra, star_shape), flat(target.dec, star_shape)
+        moving = target.pm_ra.any() or target.pm_dec.any() or target.parallax.any()
+        which = flat(np.arange(len(target)), star_shape) if moving else None
+
+    rotation, earth = Rotation(model), Earth(system)
+    latitude, longitude = site.latitude.to_value("rad"), site.longitude.to_value("rad")
+    span = np.array([math.inf, -math.inf])
+    for start in range(0, size, _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        instants = _instants(rotation, times.scale, jd1[rows], jd2[rows])
+        span[:] = min(span[0], instants.tt.min()), max(span[1], instants.tt.max())
+        state = earth.at(instants.tt, once=size <= _BLOCK or span[1] - span[0] > size / 4)
+        observer = Observer.at(
+            instants.rotation_angle() + state.equinox + longitude,
+            latitude=latitude,
+            longitude=longitude,
+            height=site.height.to_value("m"),
+            pole=(instants.pole_x, instants.pole_y),
+            diurnal_aberration=model.diurnal_aberration,
+        )
+        if isinstance(target, Body):
+            toward = normalized(astrometric(target, instants.tt, state, observer.position, model.ephemeris))
+        else:
+            motion = None
+            if which is not None:
+                block = target[which[rows]]
+                motion = block.motion(), (instants.tt + (erfa.DJ00 - block.epoch)) / erfa.DJY, block.parallax
+            toward = starlight(unit_vector(ra[rows], dec[rows]), motion, state, observer.position)
+        azimuth[rows], altitude[rows] = angles(observer.horizon(aberrated(toward, observer.velocity(state.velocity))))
+        if refraction:
+            altitude[rows] += refraction[rows].at_true(altitude[rows])
+
+    notices = rotation.notices(span[1] + J2000, uses_utc=times.scale != "ut1")
+    notices += system.notices(span + erfa.DJ00) if system else ()
+    altitude /= DEGREE
+    azimuth /= DEGREE
+    return Place(altitude.reshape(shape) << u.deg, azimuth.reshape(shape) << u.deg, tuple(notices))
+
+
+def _instants(rotation: Rotation, scale: str, jd1: Floats, jd2: Floats) -> Instants:
+    """Without astropy's own conversions, which may go to the network for leap seconds, and misplace old dates."""
+    day = math.floor(jd1[0] - 2400000.5)
+    seconds = ((jd1 - (2400000.5 + day)) + jd2) * DAY
+    if scale == "utc":
+        return rotation.from_utc(day, seconds, leap_days=True)
+    if scale == "ut1":
+        return rotation.from_ut1(day, seconds)
+    return rotation.from_tt(day, seconds + TT_MINUS_TAI * (scale == "tai"))

@@ -1,0 +1,92 @@
+"""From the names in a field book to stars and bodies."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from almucantar.errors import InputError, listed, quoted, suggest
+from almucantar.sky.bodies import BODIES
+from almucantar.sky.model import System
+from almucantar.sky.stars import Catalog, Stars
+
+if TYPE_CHECKING:
+    from almucantar.registry import Registry
+
+
+def open_catalogs(
+    registry: Registry, names: Sequence[str] | None = None, folder: Path = Path(), system: System | None = None
+) -> list[Catalog]:
+    """The catalogues of those names or in those files; without names, the default ones."""
+    installed = registry.catalogs
+    if names is None:
+        return [catalog for catalog in installed.values() if catalog.default]
+    found = []
+    for name in names:
+        catalog = installed.get(name.lower())
+        if catalog is None and (folder / name).is_file():
+            opened = (plugin.open(folder / name, system) for plugin in installed.values())
+            catalog = next((catalog for catalog in opened if catalog is not None), None)
+        if catalog is None:
+            raise InputError(f"{quoted(name)} is neither a catalogue nor a readable file", suggest(name, installed))
+        found.append(catalog)
+    return found
+
+
+def _look_up(name: str, catalogs: Iterable[Catalog]) -> Stars | None:
+    return next((star for catalog in catalogs if (star := catalog.find(name)) is not None), None)
+
+
+def find_star(name: str, catalogs: Sequence[Catalog], also: Iterable[str] = ()) -> Stars:
+    """The star of that name in the first catalogue that has it."""
+    if (star := _look_up(name, catalogs)) is not None:
+        return star
+    near = [other for catalog in catalogs for other in catalog.suggest(name)]
+    own = suggest(name, [*also, *(body.name for body in BODIES.values())])
+    advice = own if own.startswith("Did") else f"Did you mean {' or '.join(map(repr, near[:3]))}?" if near else ""
+    where = listed(catalog.name for catalog in catalogs) or "any installed catalogue"
+    raise InputError(f"{quoted(name)} is not in {where}", f"{advice} A place can be given under [stars.NAME].".strip())
+
+
+class Targets:
+    """Looks a name up under ``[stars]``, then among the Sun, Moon and planets, then in the catalogues."""
+
+    def __init__(self, given: Mapping[str, Stars], catalogs: Sequence[Catalog]) -> None:
+        self.given, self.catalogs = given, catalogs
+        self.used_catalogs = False
+        self._found: dict[str, Stars] = {}
+
+    def find(self, name: str) -> Stars:
+        """One star. A body comes as a star of its name whose place is NaN."""
+        if name not in self._found:
+            star = self._search(name)
+            self._found[name] = self._found[str(star.name[0])] = star
+        return self._found[name]
+
+    def _search(self, name: str) -> Stars:
+        same_letters = [given for given in self.given if given.casefold() == name.casefold()]
+        if name in self.given or len(same_letters) == 1:
+            return self.given[name if name in self.given else same_letters[0]]
+        if body := BODIES.get(name.lower()):
+            return Stars(name=body.name, ra=math.nan, dec=math.nan)
+        star = find_star(name, self.catalogs, self.given)
+        for given in self.given:  # "α Cas" in the table is the star of [stars."alpha Cas"]
+            try:
+                if (other := _look_up(given, self.catalogs)) is not None and other.name[0] == star.name[0]:
+                    return self.given[given]
+            except InputError:  # an ambiguous name is the user's own label
+                continue
+        self.used_catalogs = True
+        return star
+
+    def brighter_than(self, magnitude: float) -> Stars:
+        """The catalogues' stars to that magnitude; a star in several of them comes from the first."""
+        if not self.catalogs:
+            raise InputError("there is no star catalogue", "Give one with [model] catalog, or enable the plugin.")
+        stars = Stars.join([catalog.brighter_than(magnitude) for catalog in self.catalogs])
+        self.used_catalogs = True
+        return stars[np.sort(np.unique(stars.name, return_index=True)[1])]
