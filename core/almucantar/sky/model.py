@@ -8,6 +8,7 @@ from pathlib import Path
 
 import astropy.units as u
 import attrs
+import erfa
 import numpy as np
 
 from almucantar.arrays import ARCSEC, Floats
@@ -17,7 +18,10 @@ ABERRATION = 20.49552 * ARCSEC
 
 
 class System(ABC):
-    """An era's precession, nutation and constant of aberration. Dates are Julian dates in TT, as 1-D arrays."""
+    """An era's precession, nutation and constant of aberration. Dates are Julian dates in TT, as 1-D arrays.
+
+    A subclass gives a ``name`` and the two matrices. The rest have the modern values unless it overrides them.
+    """
 
     name: str
     aberration: float = ABERRATION
@@ -31,9 +35,31 @@ class System(ABC):
     def nutation_matrix(self, jd: Floats) -> Floats:
         """Rotations of shape (n, 3, 3) from the mean to the true equator and equinox of date."""
 
+    def obliquity(self, jd: Floats) -> Floats:
+        """The mean obliquity of the ecliptic, in radians."""
+        return np.asarray(erfa.obl06(jd, 0.0))
+
+    def e_terms(self, jd: Floats) -> Floats:
+        """The elliptic part of aberration that mean places keep: vectors of shape (n, 3) on the mean axes of date."""
+        return np.zeros((len(jd), 3))
+
+    def drift(self, jd: Floats) -> Floats:
+        """Rotations of shape (n, 3, 3) from the frame that ``mean_matrix`` starts in to the real ICRS.
+
+        A catalogue's frame turns slowly if its precession is wrong, so this depends on when a star was observed. It
+        serves to move places between systems; a reduction within one system leaves it out, as its author did.
+        """
+        return np.broadcast_to(np.eye(3), (len(jd), 3, 3))
+
+    def sidereal_offset(self, jd: Floats) -> Floats:
+        """The system's mean sidereal time minus that of IAU 2006 at the same UT1, in radians."""
+        return np.zeros(len(jd))
+
     def mean_to_icrs(self, vectors: Floats, equinox: Floats) -> Floats:
-        """Catalogue mean places, as unit vectors of shape (n, 3), in the ICRS. Override it to remove E-terms."""
-        return np.asarray(np.einsum("nji,nj->ni", self.mean_matrix(equinox), vectors))
+        """Catalogue mean places, as unit vectors of shape (n, 3), in the ICRS and free of E-terms."""
+        e_terms = self.e_terms(equinox)
+        free = vectors - e_terms + erfa.pdp(vectors, e_terms)[:, None] * vectors
+        return np.asarray(erfa.trxp(self.mean_matrix(equinox), free * (erfa.pm(vectors) / erfa.pm(free))[:, None]))
 
     def notices(self, jd: Floats) -> Iterable[Notice]:
         """Warnings about using the system at these dates."""
