@@ -23,10 +23,12 @@ _MAS = ARCSEC / 1000
 _FRAME_SPIN = 0.25  # mas a year about each axis: how well the catalogue's frame is known to be at rest
 # The byte ranges of the catalogue's ReadMe (CDS I/311).
 _FIELDS = {
-    "hip": (0, 6), "solution": (7, 10), "ra": (15, 28), "dec": (29, 42), "parallax": (43, 50), "pm_ra": (51, 59),
+    "hip": (0, 6), "components": (13, 14), "ra": (15, 28), "dec": (29, 42), "parallax": (43, 50), "pm_ra": (51, 59),
     "pm_dec": (60, 68), "sigma_ra": (69, 75), "sigma_dec": (76, 82), "sigma_pm_ra": (90, 96), "sigma_pm_dec": (97, 103),
     "hp": (129, 136),
 }  # fmt: skip
+# Famous doubles whose orbits are far larger than their formal errors: allowances in mas, and in mas a year.
+_ORBITS = {32349: (1800, 0), 37279: (900, 0), 71681: (0, 200), 71683: (0, 200)}  # Sirius, Procyon, α Centauri B and A
 _RECORD = np.dtype(
     {
         "names": list(_FIELDS),
@@ -44,6 +46,9 @@ def _records() -> np.ndarray[Any, Any]:
 
 def _stars(records: np.ndarray[Any, Any]) -> Stars:
     column = {name: records[name].astype(float) for name in _FIELDS}
+    for hip, (place, motion) in _ORBITS.items():
+        for name in ("sigma_ra", "sigma_dec", "sigma_pm_ra", "sigma_pm_dec"):
+            column[name] = np.hypot(column[name], (column["hip"] == hip) * (motion if "pm" in name else place))
     return Stars(
         name=[names.designation(int(hip)) for hip in column["hip"]],
         ra=column["ra"],
@@ -75,7 +80,8 @@ class Hipparcos(Catalog):
         """Single stars that move in a straight line: a double is hard to point at, and its motion is doubtful."""
         records = _records()
         bright = records[records["hp"].astype(float) <= magnitude]
-        return _stars(bright[bright["solution"].astype(int) == 5])
+        stars = _stars(bright[bright["components"] == b"1"])
+        return stars[(stars.sigma_ra < 10 * _MAS) & (stars.sigma_pm_ra < 3 * _MAS)]
 
     def suggest(self, name: str) -> Sequence[str]:
         return names.suggestions(name)

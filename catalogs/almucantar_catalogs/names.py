@@ -33,7 +33,7 @@ class _Entry:
     constellation: str
     names: list[str]
     system: int
-    """The brightest star within a minute of arc."""
+    """The star that the eye sees there: itself, or a brighter one close by."""
 
     @property
     def designations(self) -> list[str]:
@@ -80,6 +80,7 @@ def _candidates(name: str) -> list[_Entry]:
     text = " ".join(unicodedata.normalize("NFKC", name).removeprefix("* ").replace("_", " ").replace("^", "").split())
     if found := _index().get((_plain(text), "")):
         return found
+    text = re.sub("^([α-ω])(?=[A-Za-z])", r"\1 ", text)
     if not (match := _DESIGNATION.fullmatch(text)) or not (where := _constellation(match[4])):
         return []
     if match[1]:

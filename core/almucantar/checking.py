@@ -65,7 +65,9 @@ class _Checker:
         self.files: list[Path] = []
 
     def section(self, name: str, fields: Iterable[Field]) -> dict[str, Any]:
-        values = read_section(self.book.get(name), fields, self.origin, (name,), self.faults)
+        values = read_section(
+            self.book.get(name), fields, self.origin, (name,), self.faults, self.registry.readers.values()
+        )
         self.files += [value for value in values.values() if isinstance(value, Path)]
         return values
 
@@ -132,7 +134,7 @@ class _Checker:
             book=book,
             method=method,
             registry=self.registry,
-            solve=self.solve(top["solve"], method),
+            solve=self.solve(top["solve"], method, kind),
             site=_site(values["site"]),
             geodetic=None if None in geodetic else geodetic,
             clock=clock,
@@ -173,14 +175,17 @@ class _Checker:
             return top, self.registry.method(top["method"])
         raise InputError.of(self.faults.found)
 
-    def solve(self, names: tuple[str, ...] | None, method: Method) -> tuple[str, ...]:
+    def solve(self, names: tuple[str, ...] | None, method: Method, kind: type[Instrument] | None) -> tuple[str, ...]:
         allowed = {name.casefold(): name for name in method.unknowns}
+        for field in kind.constants if kind and allowed else ():
+            if kind and field.name in kind.unknowns:
+                allowed |= dict.fromkeys((field.name, *field.aliases), field.name)
         chosen = []
         for name in method.solve if names is None else names:
             base, bracket, label = name.partition("[")
             if allowed and plain_key(base) not in allowed:
                 cause = f"{method.name} cannot solve for {quoted(name)}"
-                raise InputError(cause, suggest(base, method.unknowns), self.origin.where("solve"))
+                raise InputError(cause, suggest(base, allowed.values()), self.origin.where("solve"))
             chosen.append(allowed.get(plain_key(base), base.strip()) + bracket + label)
         return tuple(dict.fromkeys(chosen))
 
@@ -214,6 +219,8 @@ class _Checker:
                     given[label] = Stars.from_columns(label, values, system)
             if values["place"] == "mean" and system is None and (values["equinox"] or math.inf) < 2445700.5:
                 self.notices.append(_OLD_MEAN_PLACE)
+            elif values["place"] == "mean" and system is not None and values["equinox"]:
+                self.notices += system.notices(np.array([values["equinox"]]))
         with self.faults.catch(self.origin.where("model", "catalog")):
             self.files += [path for name in catalogs or () if (path := self.origin.folder / name).is_file()]
             targets = Targets(given, open_catalogs(self.registry, catalogs, self.origin.folder, system))
@@ -254,7 +261,7 @@ class _Checker:
             for pressure in pressures[(pressures > 0) & (abs(pressures / usual - 1) > 0.15)][:1]:
                 cause = f"{pressure:.0f} hPa is far from the usual {usual:.0f} hPa at a height of {height or 0:.0f} m"
                 remedy = "Check its unit (mmHg?), that it is not reduced to sea level, and [site] height."
-                if height is None:
+                if height is None or self.origin.foreign:
                     self.notices.append(Notice("pressure", f"{cause}. {remedy}"))
                 else:
                     self.faults.add(cause, remedy, where)
@@ -274,6 +281,9 @@ class _Checker:
                     raise InputError("a clock model stands in place of correction and rate", "Keep one or the other.")
                 saved = Result.load(values["model"])
                 model = self.registry.method(saved.method).clock_model(saved)
+                if model.keeps and values["keeps"] and model.keeps != values["keeps"]:
+                    cause = f"the model is of a clock that keeps {model.keeps}, not {values['keeps']}"
+                    raise InputError(cause, "Use the model of this book's clock.")
         correction, rate = (values["correction"] or 0.0) * u.s, (values["rate"] or 0.0) * u.s / u.d
         return Clock(keeps=values["keeps"], date=date, day=values["day"], correction=correction, rate=rate, model=model)
 

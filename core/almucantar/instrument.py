@@ -49,6 +49,8 @@ class Instrument(ABC):
     """The keys of ``[instrument]``."""
     columns: ClassVar[Sequence[Field]] = ()
     """The columns that it reads."""
+    unknowns: ClassVar[Sequence[str]] = ()
+    """Those of its ``constants`` that ``solve`` may name with any method, by their aliases too."""
 
     def __init__(self, run: Run, given: Mapping[str, Any]) -> None:
         self.run, self.given = run, given

@@ -10,7 +10,10 @@ from pathlib import Path
 
 
 def lazy_exports(module: str, file: str) -> Callable[[str], object]:
-    """A module ``__getattr__`` that performs the imports which ``file`` lists under ``if TYPE_CHECKING``."""
+    """A module ``__getattr__`` that performs the imports which ``file`` lists under ``if TYPE_CHECKING``.
+
+    Write ``__getattr__ = lazy_exports(__name__, __file__)``.
+    """
 
     @cache
     def homes() -> dict[str, str]:

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from almucantar.arrays import Indices, Mask, factorize
-from almucantar.errors import MOST_FAULTS_SHOWN, Fault, InputError, Location, listed
+from almucantar.errors import MOST_FAULTS_SHOWN, Fault, InputError, Location, Notice, listed
 from almucantar.fieldbook.tables import RawTable
 
 Column = np.ndarray[Any, Any]
@@ -50,6 +50,11 @@ class Observations:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(self._columns)
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """What reading the file gave cause to say. A run has already taken them up."""
+        return self._table.notices
 
     @property
     def lines(self) -> Indices:

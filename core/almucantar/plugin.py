@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from almucantar.adjust.equations import Equations, Parameter, Values
     from almucantar.adjust.fit import Fit, adjust
     from almucantar.altitudes.equations import equal_altitudes, measured_altitudes, pointing_noise
+    from almucantar.altitudes.level import LEVEL_COLUMNS, LEVEL_CONSTANTS, fill_levels, passages, read_bubble
     from almucantar.altitudes.pairs import Pair, Passage, observed_pairs
     from almucantar.altitudes.programmes import ALMUCANTAR_PLAN_FIELDS, plan_all_round, plan_pairs
-    from almucantar.altitudes.universal import fill_levels, passages
     from almucantar.api import prepare
     from almucantar.arrays import (
         ARCSEC,
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         group_rows,
         wrap,
     )
+    from almucantar.cli.output import complain
     from almucantar.errors import Faults, InputError, Location, Notice, listed, located, suggest
     from almucantar.fieldbook.binding import read_table
     from almucantar.fieldbook.files import read_text, write_file
@@ -75,9 +76,10 @@ if TYPE_CHECKING:
     from almucantar.sky.clock import ClockModel
     from almucantar.sky.model import System
     from almucantar.sky.refraction import Refraction
+    from almucantar.sky.site import standard_atmosphere
     from almucantar.sky.sky import Places, Sky
     from almucantar.sky.stars import Catalog, Stars
-    from almucantar.sky.vectors import angles, unit_vector
+    from almucantar.sky.vectors import angles, sin_cos, tangents, unit_vector
 else:
     __getattr__ = lazy_exports(__name__, __file__)
 
@@ -88,6 +90,8 @@ __all__ = [
     "DEGREE",
     "GROUP",
     "LATITUDE",
+    "LEVEL_COLUMNS",
+    "LEVEL_CONSTANTS",
     "PLAN_FIELDS",
     "SECOND_OF_TIME",
     "SKY_COLUMNS",
@@ -149,6 +153,7 @@ __all__ = [
     "Values",
     "adjust",
     "angles",
+    "complain",
     "crossings",
     "csv_text",
     "default_registry",
@@ -158,6 +163,7 @@ __all__ = [
     "group_mean",
     "group_rows",
     "hookimpl",
+    "lazy_exports",
     "listed",
     "local_noon",
     "located",
@@ -176,12 +182,16 @@ __all__ = [
     "programme_sheet",
     "progress",
     "random_errors",
+    "read_bubble",
     "read_table",
     "read_text",
     "seconds_per_radian",
+    "sin_cos",
+    "standard_atmosphere",
     "suggest",
     "sun_below",
     "table_from",
+    "tangents",
     "true_values",
     "unit_vector",
     "without_overlap",

@@ -88,7 +88,7 @@ class Sheet:
 
     def __getitem__(self, name: str) -> Any:
         """A column as a Quantity or as text, or a single value as a Quantity."""
-        if name in self.values:
+        if name not in self.columns:
             return self.values[name].value
         series = self.columns[name]
         return u.Quantity(series.values, series.unit) if series.values.dtype.kind in "fi" else series.values

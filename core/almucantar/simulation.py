@@ -55,6 +55,8 @@ def simulate_readings(
 ) -> FieldBook:
     """Newton's method on the column ``method.reading``, for equations that give one residual for each row."""
     name, observations = method.reading, run.observations
+    if name == "altitude" and name not in observations and "zenith_distance" in observations:
+        name = "zenith_distance"
     if name not in observations:
         run = run.with_column(name, np.zeros(len(observations)))
     equations = method.equations(run)
@@ -70,7 +72,7 @@ def simulate_readings(
     with np.errstate(divide="ignore", invalid="ignore"):
         for _ in range(25):
             miss = misses(readings)
-            if not (unsettled := ~(abs(miss) < 1e-5 * equations.noise)).any():
+            if not (unsettled := ~(abs(miss) < 1e-5 * np.min(equations.noise))).any():
                 book = run.with_column(name, readings).book_with(name)
                 if (
                     np.any(values.get("clock_rate", 0)) and book.get("clock.epoch") is None

@@ -12,7 +12,7 @@ import numpy as np
 from almucantar.adjust.equations import Parameter
 from almucantar.adjust.problem import Problem, weighted
 from almucantar.adjust.solver import Solution
-from almucantar.arrays import Floats
+from almucantar.arrays import Floats, Indices
 from almucantar.result import Basis, Term
 
 if TYPE_CHECKING:
@@ -26,14 +26,15 @@ class Source:
     """Assumed quantities, and the change of each unknown for a unit change of each: of shape (p, members)."""
 
     parameter: Parameter
+    members: Indices
     names: list[str]
     sigma: Floats
     basis: Basis
     sensitivity: Floats
 
-    def terms(self, gradient: Floats, unit: str, shown: str) -> Iterator[Term]:
-        """The lines in the budget of a quantity that has this gradient in the unknowns."""
-        sensitivity = gradient @ self.sensitivity
+    def terms(self, gradient: Floats, unit: str, shown: str, direct: Floats | float = 0.0) -> Iterator[Term]:
+        """The lines in the budget of a quantity with this gradient in the unknowns, and ``direct`` in these."""
+        sensitivity = gradient @ self.sensitivity + direct
         if len(self.names) > _MOST_MEMBERS_LISTED:
             total = u.Quantity(np.linalg.norm(sensitivity * self.sigma), unit).to(shown)
             yield Term(f"{self.parameter.name}[{len(self.names)} values]", total, self.basis)
@@ -64,5 +65,5 @@ def assumed_sources(run: Run, problem: Problem, solution: Solution) -> list[Sour
         names = parameter.names
         basis = parameter.basis if stated is None else "stated"
         sensitivity = np.array(moves, dtype=float).reshape(len(problem.unknowns), len(held))
-        sources.append(Source(parameter, [names[at] for at in held], sigma[held], basis, sensitivity))
+        sources.append(Source(parameter, held, [names[at] for at in held], sigma[held], basis, sensitivity))
     return sources

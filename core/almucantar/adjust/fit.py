@@ -25,13 +25,20 @@ if TYPE_CHECKING:
     from almucantar.run import Run
 
 
-def adjust(run: Run, equations: Equations, solve: Iterable[str] | None = None) -> Fit:
+def adjust(
+    run: Run, equations: Equations, solve: Iterable[str] | None = None, *, blunders: Floats | None = None
+) -> Fit:
     """Solve ``equations`` by weighted least squares for the unknowns ``solve``, by default the field book's.
+
+    ``blunders`` is for a method that has found gross errors by its own means: each one's residual in standard errors,
+    and NaN for the other residuals. They are the outliers, and are left out if the options ask.
 
     Raises ``InputError`` if the observations cannot separate the unknowns, or no values fit them.
     """
     with located(run.where("solve")):
         problem = Problem(equations, run.solve if solve is None else solve, run.observations.get("weight", 1.0))
+    known = np.zeros(len(problem.rows), dtype=bool) if blunders is None else ~np.isnan(blunders)
+    problem.weights *= ~(known & run.options["reject_outliers"])
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         solutions = search(problem)
         solution = check_solution(run, problem, solutions[0] if solutions else None)
@@ -40,6 +47,8 @@ def adjust(run: Run, equations: Equations, solve: Iterable[str] | None = None) -
             solution = check_solution(run, problem, descend(problem, solution.state, solution.weights * ~outliers))
             again, more = find_outliers(problem, solution)
             scores, outliers = np.where(outliers, scores, again), outliers | more
+    if blunders is not None:  # a blunder that is kept drags the fit, whose own flags then mean nothing
+        scores, outliers = np.where(known, blunders, scores), known | (outliers & ~solution.weights[known].any())
     return Fit(run, problem, solution, solutions[1:], scores, outliers)
 
 
@@ -107,15 +116,25 @@ class Fit:
     def derive(
         self, function: Callable[[Values], float], unit: str = "rad", shown: str | None = None, style: Style = ""
     ) -> tuple[Estimate, Budget]:
-        """A function of the parameters, with the standard error and the budget that the unknowns give it."""
-        problem, state = self._problem, self._solution.state
-        gradient = np.zeros(len(problem.unknowns))
-        for at, (parameter, _) in enumerate(problem.unknowns):
-            step = parameter.step * 1e-2 * (np.arange(len(gradient)) == at)
-            ahead, behind = (function(problem.values(problem.moved(state, sign * step))) for sign in (1, -1))
-            gradient[at] = (ahead - behind) / (2 * step[at])
+        """A function of the parameters, with the standard error and the budget that they give it."""
+        problem, state, value = self._problem, self._solution.state, function(self.values)
+
+        def slope(parameter: Parameter, member: int) -> float:
+            name, step = parameter.name, parameter.step * 1e-2
+            change = step * (np.arange(len(state[name])) == member)
+            ahead, behind = (function(problem.values(state | {name: state[name] + sign * change})) for sign in (1, -1))
+            return (ahead - behind) / (2 * step)
+
+        def slopes(source: Source) -> Floats:
+            name = source.parameter.name
+            uneven = source.parameter.step * np.sqrt(np.arange(1, len(state[name]) + 1))  # so that none cancel
+            if function(problem.values(state | {name: state[name] + uneven})) == value:
+                return np.zeros(len(source.members))
+            return np.array([slope(source.parameter, member) for member in source.members])
+
+        gradient = np.array([slope(*unknown) for unknown in problem.unknowns])
         like = Parameter("", unit=unit, shown=shown or unit.replace("rad", "arcsec"), style=style)
-        return self._estimate(like, function(self.values), gradient), self._budget(like, gradient)
+        return self._estimate(like, value, gradient), self._budget(like, gradient, slopes)
 
     def sensitivities(self) -> Floats:
         """The change of each of ``unknowns`` for one standard error of every independent source, as columns.
@@ -173,12 +192,19 @@ class Fit:
         sigma = None if self.scatter is None else self._spread(gradient) * self.scatter * scale
         return Estimate(value * scale, sigma, style=like.style)
 
-    def _budget(self, like: Parameter, gradient: Floats) -> Budget:
+    def _budget(
+        self, like: Parameter, gradient: Floats, direct: Callable[[Source], Floats | float] = lambda _: 0.0
+    ) -> Budget:
         (noise, basis), equations = self._random, self._problem.equations
         random = u.Quantity(self._spread(gradient) * noise, like.unit).to(like.shown)
         terms = [Term("observations", random, basis, None, u.Quantity(noise, equations.unit).to(equations.shown))]
         return Budget(
-            terms + [term for source in self._sources for term in source.terms(gradient, like.unit, like.shown)]
+            terms
+            + [
+                term
+                for source in self._sources
+                for term in source.terms(gradient, like.unit, like.shown, direct(source))
+            ]
         )
 
     def _covariance(self) -> Covariance | None:

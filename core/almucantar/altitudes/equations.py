@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 
 from almucantar.adjust.equations import Equations, Parameter, Values
-from almucantar.arrays import ARCSEC, SECOND_OF_TIME, Floats, group_mean
+from almucantar.arrays import ARCSEC, DEGREE, SECOND_OF_TIME, Floats, group_mean
 from almucantar.errors import InputError
 from almucantar.run import Run
 from almucantar.sky.sky import Sky
+
+_LOW = 10 * DEGREE
+_REFRACTION_AT_HORIZON, _REFRACTION_FADES = 300 * ARCSEC, 2.5 * DEGREE  # its scatter: 41″ at 5°, 5″ at 10°, 0.1″ at 20°
 
 
 def pointing_noise(run: Run, sky: Sky) -> dict[str, Any]:
@@ -21,6 +24,23 @@ def pointing_noise(run: Run, sky: Sky) -> dict[str, Any]:
     timing = (time or 0.0) * SECOND_OF_TIME * sky.place().climb
     noise = np.hypot(run.instrument.noise() if pointing is None else max(pointing, 0.01 * ARCSEC), timing)
     return {"noise": noise, "noise_basis": "stated"}
+
+
+def _given(sky: Sky, constants: list[Parameter]) -> Values:
+    return sky.given | {parameter.name: 0.0 if parameter.labels else parameter.value for parameter in constants}
+
+
+def _refraction_scatter(run: Run, sky: Sky, altitude: Floats) -> Floats:
+    """What no weather reading at the observer can tell about a ray that runs far through the lowest air."""
+    scatter = _REFRACTION_AT_HORIZON * np.exp(-np.maximum(altitude, 0) / _REFRACTION_FADES)
+    scatter *= sky.refraction(altitude) > 0
+    if (low := (altitude < _LOW) & (scatter > 0) & (run.observations["weight"] > 0)).any():
+        message = (
+            f"The altitude is under 10° on {run.observations.name_rows(low)}, where refraction is unreliable. "
+            f"Such a sight is given less weight, for an error of up to {scatter[low].max() / ARCSEC:.0f}″ more."
+        )
+        run.warn("low-altitude", message)
+    return scatter
 
 
 def measured_altitudes(run: Run, sky: Sky) -> Equations:
@@ -34,7 +54,10 @@ def measured_altitudes(run: Run, sky: Sky) -> Equations:
     def residuals(values: Values) -> Floats:
         return instrument.line_of_sight(values).miss(sky.place(values))
 
-    return sky.equations(residuals, instrument.parameters(), **pointing_noise(run, sky))
+    constants, expected = instrument.parameters(), pointing_noise(run, sky)
+    altitude = instrument.line_of_sight(_given(sky, constants)).altitude
+    expected["noise"] = np.hypot(expected["noise"], _refraction_scatter(run, sky, altitude))
+    return sky.equations(residuals, constants, **expected)
 
 
 def equal_altitudes(run: Run, sky: Sky) -> Equations:
@@ -42,8 +65,7 @@ def equal_altitudes(run: Run, sky: Sky) -> Equations:
     observations, instrument = run.observations, run.instrument
     labels, index = observations.groups("group", *([] if instrument.given.get("wires") else ["wire"]))
     constants = instrument.parameters()
-    given = sky.given | {parameter.name: 0.0 if parameter.labels else parameter.value for parameter in constants}
-    start = -group_mean(instrument.line_of_sight(given).miss(sky.place()), index)
+    start = -group_mean(instrument.line_of_sight(_given(sky, constants)).miss(sky.place()), index)
 
     def residuals(values: Values) -> Floats:
         return np.asarray(instrument.line_of_sight(values).miss(sky.place(values)) + values["almucantar"])

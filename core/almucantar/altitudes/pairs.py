@@ -10,7 +10,8 @@ import erfa
 import numpy as np
 
 from almucantar.adjust.fit import Fit
-from almucantar.altitudes.universal import Universal, passages
+from almucantar.altitudes.level import passages
+from almucantar.altitudes.universal import Universal
 from almucantar.arrays import SECOND_OF_TIME, Floats, group_rows, wrap
 from almucantar.run import Run
 from almucantar.sky.clock import SIDEREAL_DAYS

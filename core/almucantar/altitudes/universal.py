@@ -7,43 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from almucantar.adjust.equations import Parameter, Values
-from almucantar.arrays import ARCSEC, Floats, Indices, factorize, group_rows
+from almucantar.altitudes.level import LEVEL_COLUMNS, LEVEL_CONSTANTS, passages, read_bubble
+from almucantar.arrays import ARCSEC, Floats, Indices
 from almucantar.errors import InputError, suggest
-from almucantar.fieldbook.kinds import Angle, Choice, Field, Keyed, Measure, Text
+from almucantar.fieldbook.kinds import Angle, Field, Keyed, Text
 from almucantar.instrument import Instrument, Sight
-from almucantar.observation import Observations
-
-_LONGEST_PAUSE = 1800.0  # seconds within one passage
 
 ALTITUDE = Field("altitude", Angle(-10, 180), "The reading of the vertical circle.")
 ZENITH_DISTANCE = Field("zenith_distance", Angle(0, 100), "In place of the altitude.")
-
-
-def passages(observations: Observations) -> tuple[list[str], Indices]:
-    """Each unbroken run of observations of one target within its group: their labels, and each row's number."""
-    _, series = observations.groups("group", "target")
-    order = np.lexsort((observations["time"], series))
-    breaks = (np.diff(series[order]) != 0) | (np.diff(observations["time"][order]) > _LONGEST_PAUSE)
-    numbers = np.empty(len(order), dtype=np.intp)
-    numbers[order] = np.append(0, np.cumsum(breaks))
-    index, first = factorize(numbers)
-    labels, counts = observations["target"][first].tolist(), dict.fromkeys(observations["target"][first].tolist(), 0)
-    for at, label in enumerate(labels):
-        counts[label] += 1
-        labels[at] = label if counts[label] == 1 else f"{label} ({counts[label]})"
-    return labels, index
-
-
-def fill_levels(observations: Observations, readings: Floats, index: Indices, column: str) -> Floats:
-    """Blank level readings interpolated in time within each passage, and held level beyond its first and last."""
-    filled, time = readings.copy(), observations["time"]
-    for rows in group_rows(index) if np.isnan(readings).any() else ():
-        known = rows[~np.isnan(readings[rows])]
-        if not len(known):
-            observations.refuse(rows[:1], "this passage has no level reading", "Give one for each passage.", column)
-        known, blank = known[np.argsort(time[known])], rows[np.isnan(readings[rows])]
-        filled[blank] = np.interp(time[blank], time[known], readings[known])
-    return filled
 
 
 class Universal(Instrument):
@@ -52,9 +23,7 @@ class Universal(Instrument):
     kind = "universal"
     role = "altitude"
     constants = (
-        Field("level_division", Angle(0, 0.1), "The angle of one division."),
-        Field("level_zero", Choice("outer", "inner"), "The end at which the level's numbering begins."),
-        Field("level_centre", Measure(), "The bubble's reading when the circle reads true."),
+        *LEVEL_CONSTANTS,
         Field("wires", Keyed(Angle(-2, 2)), "By how much each wire's line of sight is higher."),
         Field("index_correction", Angle(-5, 5), "Added to the altitude."),
     )
@@ -62,9 +31,7 @@ class Universal(Instrument):
         ALTITUDE,
         ZENITH_DISTANCE,
         Field("wire", Text(), "Equal labels mean the same line of sight."),
-        Field("level", Measure(), "The bubble's centre."),
-        Field("level_outer", Measure(), "The bubble's end toward the star."),
-        Field("level_inner", Measure(), "Its other end."),
+        *LEVEL_COLUMNS,
     )
 
     def parameters(self) -> list[Parameter]:
@@ -125,32 +92,4 @@ class Universal(Instrument):
 
     @cached_property
     def _bubble(self) -> Floats | None:
-        """The divisions by which the line of sight is higher."""
-        observations, given, where = self.run.observations, self.given, self.run.where("instrument")
-        centre, outer, inner = (observations.get(name, np.nan) for name in ("level", "level_outer", "level_inner"))
-        observations.refuse(
-            np.isnan(outer) != np.isnan(inner), "only one end of the bubble is given", "Give both or neither."
-        )
-        by_centre, by_ends = not np.isnan(centre).all(), not np.isnan(outer).all()
-        if not (by_centre or by_ends):
-            return None
-        if by_centre and by_ends:
-            raise InputError("the level is given by its centre and by its ends", "Keep one.", observations.where())
-        if given["level_division"] is None:
-            raise InputError("the level was read, but 'level_division' is missing", "Add it, like '1.2 arcsec'.", where)
-        if by_ends:
-            if given["level_zero"] is not None:
-                remedy = (
-                    "Ends are counted from the middle. With one numbering along the tube, give their mean as 'level'."
-                )
-                raise InputError("level_zero does not apply to level_outer and level_inner", remedy, where)
-            return fill_levels(observations, (outer - inner) / 2, self._passages[1], "level_outer")
-        if given["level_zero"] is None:
-            raise InputError("'level_zero' is missing", "Say at which end the numbering begins: outer or inner.", where)
-        if given["level_centre"] is None and self._circle is not None:
-            raise InputError(
-                "'level_centre' is missing", "Give the bubble's reading when the circle reads true.", where
-            )
-        centre = fill_levels(observations, centre, self._passages[1], "level")
-        centre -= centre.mean() if given["level_centre"] is None else given["level_centre"]
-        return centre if given["level_zero"] == "inner" else -centre
+        return read_bubble(self.run, self.given, self._passages[1], absolute=self._circle is not None)

@@ -62,7 +62,8 @@ def _compass_sign(text: str, compass: str) -> tuple[str, int]:
         if re.search(r"\dM\s*[\d.]+$", rest) and match[1] == "S" and "S" in compass:
             raise InputError(f"the S of {quoted(text)} may be seconds or south", "Write a sign, or 'south'.")
         after_minutes = re.search(r"\dm\s*[\d.]+$", rest) and match[1] == "s"
-        if "S" not in compass or after_minutes:
+        unmarked_parts = match[1] == "S" and re.fullmatch(r"[+-]?\d+[ :][\d :.]+", rest)
+        if ("S" not in compass and not unmarked_parts) or after_minutes:
             return text, 1
     if letter not in compass:
         remedy = f"Use {' or '.join(compass)}, or a sign." if compass else "Use a sign."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,16 +11,18 @@ from typing import Any
 import attrs
 import numpy as np
 
-from almucantar.errors import Faults, InputError, quoted, suggest
+from almucantar.arrays import Floats, Mask
+from almucantar.errors import MOST_FAULTS_SHOWN, Faults, InputError, quoted, suggest
 from almucantar.fieldbook.book import Origin
 from almucantar.fieldbook.dates import Stamp, counted_stamps, to_mjd
 from almucantar.fieldbook.kinds import Date, Epoch, Field, File, Flag, Integer, Kind, Many, Measure, Reading, Rows
-from almucantar.fieldbook.reader import read_entry
+from almucantar.fieldbook.reader import Reader, read_entry
 from almucantar.fieldbook.table_files import read_raw_table
-from almucantar.fieldbook.tables import RawColumn, RawTable, plain_key
+from almucantar.fieldbook.tables import RawColumn, RawTable, cell_text, plain_key
 from almucantar.fieldbook.units import NoUnitError
 from almucantar.observation import Observations
 
+_PLAIN_NUMBERS = re.compile(r"[0-9.eE+-]*")
 _BLANK_STAMP = Stamp(math.nan, math.nan)
 
 
@@ -35,7 +38,12 @@ def section_items(raw: Any, origin: Origin, path: tuple[str, ...], faults: Fault
 
 
 def read_section(
-    raw: Any, fields: Iterable[Field], origin: Origin, path: tuple[str, ...], faults: Faults
+    raw: Any,
+    fields: Iterable[Field],
+    origin: Origin,
+    path: tuple[str, ...],
+    faults: Faults,
+    readers: Iterable[Reader] = (),
 ) -> dict[str, Any]:
     """The value of every field: as given, by default, or None."""
     declared = _by_name(fields)
@@ -49,7 +57,7 @@ def read_section(
         else:
             values[field.name] = None
             with faults.catch(where):
-                values[field.name] = _read_value(field.kind, value, origin, (*path, field.name))
+                values[field.name] = _read_value(field.kind, value, origin, (*path, field.name), readers)
     for field in declared.values():
         if field.name not in values:
             values[field.name] = None if field.default is None else field.kind.parse(field.default)
@@ -58,9 +66,9 @@ def read_section(
     return values
 
 
-def _read_value(kind: Kind, value: Any, origin: Origin, path: tuple[str, ...]) -> Any:
+def _read_value(kind: Kind, value: Any, origin: Origin, path: tuple[str, ...], readers: Iterable[Reader]) -> Any:
     if isinstance(kind, Rows):
-        return read_entry(value, origin, path, _by_name(kind.columns))
+        return read_entry(value, origin, path, _by_name(kind.columns), readers)
     parsed = kind.parse(value)
     return origin.folder / Path(parsed) if isinstance(kind, File) else parsed
 
@@ -107,14 +115,28 @@ def read_table(path: str | Path, fields: Iterable[Field]) -> Observations:
 
 
 def _read_column(column: RawColumn, field: Field, table: RawTable, faults: Faults) -> np.ndarray[Any, Any]:
-    kind = field.kind
     try:
-        if (numbers := _read_at_once(column, kind)) is not None:
-            return numbers
+        values, sound = _read_at_once(column, field)
     except InputError as error:  # the header's unit is at fault, not the cells
         faults.add(error.faults[0].cause, error.faults[0].remedy, table.where(None, column.name))
         return np.full(len(table), np.nan)
+    if values is None:
+        return _read_cells(column, range(len(column.cells)), field, table, faults)
+    if len(rows := np.flatnonzero(~sound)[: MOST_FAULTS_SHOWN + 1]):  # which finds the words for what is wrong
+        _read_cells(
+            attrs.evolve(column, cells=[cell_text(column.cells[row]) for row in rows]),
+            rows.tolist(),
+            field,
+            table,
+            faults,
+        )
+    return values
 
+
+def _read_cells(
+    column: RawColumn, rows: Iterable[int], field: Field, table: RawTable, faults: Faults
+) -> np.ndarray[Any, Any]:
+    kind = field.kind
     numeric = isinstance(kind, Measure | Integer | Date | Epoch)
     blank: Any = _BLANK_STAMP if isinstance(kind, Reading) else math.nan if numeric else ""
     blank = False if isinstance(kind, Flag) else () if isinstance(kind, Many) else blank
@@ -122,7 +144,7 @@ def _read_column(column: RawColumn, field: Field, table: RawTable, faults: Fault
     if field.default is not None:
         seen[""] = kind.parse(field.default)
     values = []
-    for row, cell in enumerate(column.texts()):
+    for row, cell in zip(rows, column.texts(), strict=True):
         if cell not in seen:
             if faults.full:
                 break
@@ -142,22 +164,26 @@ def _read_column(column: RawColumn, field: Field, table: RawTable, faults: Fault
     return np.array(values, dtype=float if numeric or isinstance(kind, Reading) else None)
 
 
-def _read_at_once(column: RawColumn, kind: Kind) -> np.ndarray[Any, Any] | None:
-    """A column of plain numbers that are all valid, without a Python loop; None for any other column."""
+def _read_at_once(column: RawColumn, field: Field) -> tuple[Floats | None, Mask]:
+    """A column of plain numbers without a Python loop, and which of its cells are sound. None for any other column."""
+    kind, cells, nothing = field.kind, column.cells, (None, np.empty(0, dtype=bool))
     if not isinstance(kind, Measure | Reading):
-        return None
+        return nothing
     if isinstance(kind, Measure) and column.unit:
         kind.convert_column(np.empty(0), column.unit)
-    cells = column.cells
     if not isinstance(cells, np.ndarray):
+        if not _PLAIN_NUMBERS.fullmatch("".join(cells)):
+            return nothing
         try:
-            joined = "".join(cells)
-            cells = np.array(cells if joined.isascii() and "_" not in joined else "?", dtype=float)
+            cells = np.array(cells, dtype=float)
         except ValueError:
-            return None
-    if not np.isfinite(cells).all() or not (abs(cells) < 1e30).all():
-        return None
+            return nothing
     if isinstance(kind, Reading):
-        return counted_stamps(cells, column.unit or "")
-    values = kind.convert_column(cells, column.unit)
-    return values if values is not None and kind.allows(values).all() else None
+        stamps = counted_stamps(cells, column.unit or "") if np.isfinite(cells).all() else None
+        return stamps, np.ones(len(cells), dtype=bool)
+    with np.errstate(over="ignore"):
+        if (values := kind.convert_column(cells, column.unit)) is None:
+            return nothing
+    if field.default is not None:
+        values = np.where(np.isnan(values), kind.parse(field.default), values)
+    return values, kind.allows(values) | (np.isnan(values) & (not field.required))

@@ -12,9 +12,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+from almucantar.arrays import factorize
 from almucantar.errors import InputError, Location, Notice
+from almucantar.fieldbook.delimited import read_delimited
 from almucantar.fieldbook.files import write_file
-from almucantar.fieldbook.tables import RawTable, cell_text, plain_key
+from almucantar.fieldbook.tables import RawTable, cell_text, columns_of, plain_key
 
 FORMAT = 1
 MOST_NESTING = 8
@@ -32,6 +34,8 @@ class Origin:
     lines: Mapping[tuple[str, ...], int] = attrs.Factory(dict)
     """The line of each section and key. Line 0 marks a value that was set afterwards."""
     notices: tuple[Notice, ...] = ()
+    foreign: bool = False
+    """Whether another program wrote the file, so that what is merely doubtful in it is a warning."""
 
     @property
     def folder(self) -> Path:
@@ -50,7 +54,7 @@ class FieldBook:
 
     The keywords are the file's keys and sections. A value is text as in a file, or a Quantity, Time or date; ``site``
     may be a ``Site``, ``weather`` a ``Weather``, and a star a ``SkyCoord``. ``observations`` is an astropy Table, a
-    pandas frame, a dict of columns, or delimited text.
+    pandas frame, a dict of columns, or delimited text; its ``time`` may be a Time, and its ``target`` a SkyCoord.
     """
 
     settings: Mapping[str, Any]
@@ -58,8 +62,9 @@ class FieldBook:
     origin: Origin
 
     def __init__(self, method: str | None = None, *, observations: Any = None, **sections: Any) -> None:
-        settings = _plain({"format": FORMAT, "method": method, **sections})
-        self.__attrs_init__(settings, as_table(observations), Origin())
+        table, stars = _table_and_stars(observations)
+        settings = {"format": FORMAT, "method": method, **sections}
+        self.__attrs_init__(_plain(_with_stars(settings, stars)), table, Origin())
 
     @classmethod
     def assemble(cls, settings: Mapping[str, Any], table: RawTable | None, origin: Origin) -> FieldBook:
@@ -95,7 +100,8 @@ class FieldBook:
 
     def with_observations(self, observations: Any) -> FieldBook:
         """A copy with another table of observations."""
-        return FieldBook.assemble(self.settings, as_table(observations), self.origin)
+        table, stars = _table_and_stars(observations)
+        return FieldBook.assemble(_with_stars(self.settings, stars), table, self.origin)
 
     def to_toml(self) -> str:
         """The field book as the text of one file, with its observations in it."""
@@ -122,12 +128,26 @@ class FieldBook:
         return digest.hexdigest()
 
 
-def as_table(data: Any) -> RawTable | None:
-    from almucantar.fieldbook.delimited import read_delimited
-
+def _table_and_stars(data: Any) -> tuple[RawTable | None, dict[str, Any]]:
+    """Observations as a table, and the stars that a SkyCoord in its ``target`` column stands for."""
     if data is None or isinstance(data, RawTable):
-        return data
-    return read_delimited(data, None, known=COMMON_COLUMNS) if isinstance(data, str) else RawTable.from_data(data)
+        return data, {}
+    if isinstance(data, str):
+        return read_delimited(data, None, known=COMMON_COLUMNS), {}
+    columns = columns_of(data)
+    targets: Any = columns.get("target")
+    if not hasattr(targets, "transform_to"):
+        return RawTable.from_data(columns), {}
+    icrs = targets.icrs
+    index, first = factorize(icrs.ra.rad, icrs.dec.rad)
+    names = np.array([f"star {number}" for number in range(1, len(first) + 1)])
+    return RawTable.from_data(columns | {"target": names[index]}), dict(
+        zip(names.tolist(), targets[first], strict=True)
+    )
+
+
+def _with_stars(settings: Mapping[str, Any], stars: Mapping[str, Any]) -> Mapping[str, Any]:
+    return {**settings, "stars": {**settings.get("stars", {}), **stars}} if stars else settings
 
 
 def _split_key(key: str) -> list[str]:

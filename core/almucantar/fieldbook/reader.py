@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import attrs
 import tomli
 
-from almucantar.errors import InputError, Location, located, quoted, suggest
+from almucantar.errors import InputError, Location, Notice, located, quoted, suggest
 from almucantar.fieldbook.book import COMMON_COLUMNS, FORMAT, FieldBook, Origin
 from almucantar.fieldbook.delimited import read_delimited
 from almucantar.fieldbook.files import decode, read_text
@@ -38,9 +38,9 @@ class Reader(ABC):
         """The file as a field book. Build its observations with ``table_from`` so that faults name their line."""
 
 
-def table_from(columns: Any, *, file: str | Path, lines: Any) -> RawTable:
+def table_from(columns: Any, *, file: str | Path, lines: Any, notices: Iterable[Notice] = ()) -> RawTable:
     """Observations for a ``FieldBook`` from a dict of columns, with the line of ``file`` that each row came from."""
-    return attrs.evolve(RawTable.from_data(columns, str(file)), lines=lines)
+    return attrs.evolve(RawTable.from_data(columns, str(file)), lines=lines, notices=tuple(notices))
 
 
 def read_book(path: Path, readers: Iterable[Reader]) -> FieldBook:
@@ -50,7 +50,7 @@ def read_book(path: Path, readers: Iterable[Reader]) -> FieldBook:
             text, notices = read_text(path)
             return parse_book(text, Origin(str(path), notices=tuple(notices)), readers)
         if claimed := _read_by_plugin(path, readers):
-            return FieldBook.assemble(claimed.settings, claimed.table, Origin(str(path)))
+            return FieldBook.assemble(claimed.settings, claimed.table, Origin(str(path), foreign=True))
         return FieldBook.assemble({"format": FORMAT}, read_raw_table(path, COMMON_COLUMNS), Origin(str(path)))
 
 
@@ -73,13 +73,16 @@ def parse_book(text: str, origin: Origin, readers: Iterable[Reader] = ()) -> Fie
     return FieldBook.assemble(settings, read_entry(entry, origin, ("observations",), COMMON_COLUMNS), origin)
 
 
-def read_entry(entry: Any, origin: Origin, path: tuple[str, ...], known: Collection[str]) -> RawTable:
+def read_entry(
+    entry: Any, origin: Origin, path: tuple[str, ...], known: Collection[str], readers: Iterable[Reader] = ()
+) -> RawTable:
     """The table that ``{table = ...}`` holds, or that ``{file = ...}`` names."""
     if isinstance(entry, RawTable):
         return entry
     text, file = _table_source(entry, origin, path)
     if file:
-        return read_raw_table(file, known)
+        claimed = _read_by_plugin(file, readers)
+        return claimed.table if claimed and claimed.table else read_raw_table(file, known)
     return read_delimited(text, origin.file, origin.lines.get((*path, "table", ""), 1), known)
 
 

@@ -111,13 +111,17 @@ class RawTable:
     @classmethod
     def from_data(cls, data: Any, file: str | None = None) -> RawTable:
         """A copy of an astropy Table, a pandas frame, or a mapping of names to columns."""
-        if not (isinstance(data, Mapping) or hasattr(data, "columns")):
-            raise InputError("the observations are not a table", "Give a Table, a DataFrame or a dict of columns.")
-        columns = tuple(_column(str(name), data[name]) for name in data.keys())  # noqa: SIM118
+        columns = tuple(_column(name, cells) for name, cells in columns_of(data).items())
         if len({len(column.cells) for column in columns}) > 1:
             sizes = ", ".join(f"{column.name} has {len(column.cells)}" for column in columns)
             raise InputError(f"the columns differ in length: {sizes}", "Give every column one cell for each row.")
         return cls(columns, file)
+
+
+def columns_of(data: Any) -> dict[str, Any]:
+    if not (isinstance(data, Mapping) or hasattr(data, "columns")):
+        raise InputError("the observations are not a table", "Give a Table, a DataFrame or a dict of columns.")
+    return {str(name): data[name] for name in data.keys()}  # noqa: SIM118
 
 
 def check_size(rows: int, columns: int, where: Location) -> None:

@@ -25,6 +25,9 @@ _DAY_BEGINS = {"civil": 0.0, "astronomical": DAY / 2, "nautical": -DAY / 2}
 class ClockModel(ABC):
     """A clock's correction as a function of time, which ``[clock] model`` puts in place of a correction and a rate."""
 
+    keeps: str | None = None
+    """The time that the clock keeps, if it is known."""
+
     @abstractmethod
     def correction(self, mjd: Floats) -> tuple[Floats, Floats]:
         """True time minus the reading, and its standard error, in seconds, at the dates that ``Clock.mjd`` gives."""

@@ -76,6 +76,7 @@ class Earth:
             nutation = self._system.nutation_matrix(erfa.DJ00 + tt)
             to_true = nutation @ self._system.mean_matrix(erfa.DJ00 + tt)
             mean = erfa.anpm(erfa.gmst06(erfa.DJ00, 0.0, erfa.DJ00, tt) - erfa.era00(erfa.DJ00, 0.0))
+            mean += self._system.sidereal_offset(erfa.DJ00 + tt)
             equinox = mean + np.arctan2(nutation[:, 1, 0], nutation[:, 0, 0])
             velocity = velocity * (self._system.aberration / ABERRATION)
         equinox += erfa.sp00(erfa.DJ00, tt)  # the drift of the zero of longitude: 0.05 mas a century

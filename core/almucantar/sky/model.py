@@ -78,6 +78,7 @@ class Model:
     delta_t: u.Quantity | None = None
     iers_table: Path | str | None = None
     ephemeris: Path | str | None = None
+    phase: bool | None = None
     system: System | str | None = None
 
     def __attrs_post_init__(self) -> None:

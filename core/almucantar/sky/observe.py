@@ -13,7 +13,7 @@ import numpy as np
 from almucantar.arrays import DAY, DEGREE, Floats
 from almucantar.errors import InputError, Notice
 from almucantar.registry import Registry, default_registry
-from almucantar.sky.bodies import BODIES, Body, astrometric
+from almucantar.sky.bodies import BODIES, Body, astrometric, to_centre_of_light
 from almucantar.sky.earth import Earth
 from almucantar.sky.light import Observer, aberrated, starlight
 from almucantar.sky.model import Model
@@ -118,7 +118,10 @@ def observe(
             diurnal_aberration=model.diurnal_aberration,
         )
         if isinstance(target, Body):
-            toward = normalized(astrometric(target, instants.tt, state, observer.position, model.ephemeris))
+            toward = astrometric(target, instants.tt, state, observer.position, model.ephemeris)
+            if model.phase and target.planet:
+                toward = toward + to_centre_of_light(target, toward, state)
+            toward = normalized(toward)
         else:
             motion = None
             if which is not None:

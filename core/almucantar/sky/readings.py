@@ -108,7 +108,7 @@ def _run_on(seconds: Floats, where: Callable[[int], Location]) -> tuple[Floats, 
     if not ((steps < 0) & ~midnight).any() and np.ptp(in_order) < 22 * _HOUR and len(seconds) > 1:
         message = f"{at}: over 12 hours after the row before, and taken as later on the same day. {remedy}"
         return in_order, [Notice("time-order", message)]
-    if backward.any() and DAY - gaps.max() < _LONGEST_NIGHT:
+    if DAY - gaps.max() < (_LONGEST_NIGHT if backward.any() else _LONGEST_NIGHT / 2):
         hours = (DAY - gaps.max()) / _HOUR
         message = f"{at}: the times are out of order, and were all taken as within {hours:.1f} hours. {remedy}"
         return compact, [Notice("time-order", message)]

@@ -14,9 +14,10 @@ import numpy as np
 from almucantar.adjust.equations import Equations, Parameter, Values
 from almucantar.arrays import ARCSEC, DAY, DEGREE, SECOND_OF_TIME, Floats, Indices
 from almucantar.errors import InputError, listed
+from almucantar.observation import Observations
 from almucantar.result import Basis
 from almucantar.sheet import Figure, Layer
-from almucantar.sky.bodies import BODIES, astrometric
+from almucantar.sky.bodies import BODIES, astrometric, place_errors, to_centre_of_light
 from almucantar.sky.delta_t import delta_t_sigma
 from almucantar.sky.earth import EarthState
 from almucantar.sky.light import Observer, aberrated, starlight
@@ -70,7 +71,8 @@ class Sky:
 
     ``parameters`` are ``latitude``, ``longitude``, ``clock_correction``, ``clock_rate``, ``ra`` and ``dec`` (offsets of
     each target, on the sky), and where they matter ``pressure``, ``temperature``, ``dut1``, ``delta_t``, ``pole_x`` and
-    ``pole_y``, which are offsets too. Any of their values may be an array with one element for each row.
+    ``pole_y``, which are offsets too, and ``phase``: the share of the way from a planet's centre to that of its light.
+    Any of their values may be an array with one element for each row.
 
     Parameters
     ----------
@@ -78,6 +80,8 @@ class Sky:
         ``"needed"`` warns if the weather is not given. ``"cancels"`` does not. ``"none"`` leaves refraction out.
     stars, readings, index
         For a plan, rows other than the table's: ``stars[index]`` at the clock's ``readings``.
+    weather
+        With ``stars``, a table with a row for each reading, whose weather columns hold.
     """
 
     def __init__(
@@ -88,6 +92,7 @@ class Sky:
         stars: Stars | None = None,
         readings: Floats | None = None,
         index: Indices | None = None,
+        weather: Observations | None = None,
     ) -> None:
         self._run = run
         table = run.observations if stars is None else None
@@ -112,7 +117,7 @@ class Sky:
         stars = attrs.evolve(self.stars, ra=np.nan_to_num(self.stars.ra), dec=np.nan_to_num(self.stars.dec))
         self._direction, self._motion = unit_vector(stars.ra, stars.dec), stars.motion()
         self._offsets = run.timeline.utc_offsets(self.readings) if self._dated else np.zeros(len(self.readings))
-        self._weather = None if refraction == "none" else self._read_weather(table, refraction == "needed")
+        self._weather = None if refraction == "none" else self._read_weather(weather or table, refraction == "needed")
         self.parameters = self._parameters()
         self.given: dict[str, Any] = {p.name: 0.0 if p.index is not None else p.value for p in self.parameters}
         self._last: tuple[dict[str, Any], Places] | None = None
@@ -141,7 +146,7 @@ class Sky:
                 )
                 run.warn("apparent-place", message)
 
-    def _read_weather(self, table: Any, warn: bool) -> dict[str, Any] | None:
+    def _read_weather(self, table: Observations | None, warn: bool) -> dict[str, Any] | None:
         run = self._run
         pressure, temperature = standard_atmosphere(min(run.site.height.to_value("m"), 11000))
         usual = {"pressure": pressure, "temperature": temperature, "humidity": 0.5, "wavelength": 0.55}
@@ -217,9 +222,11 @@ class Sky:
                 found.append(Parameter("delta_t", 0.0, "s", sigma=sigma_t, basis="published"))
         found += [Parameter(name, sigma=pole, basis="published") for name in ("pole_x", "pole_y")]
 
-        for name, errors in zip(("ra", "dec"), self.stars.errors(mjd.mean() + 2400000.5), strict=True):
-            for at, body in self._bodies.items():
-                errors[at] = body.sigma if run.model.ephemeris is None else min(body.sigma, 0.1 * ARCSEC)
+        if any(body.planet for body in self._bodies.values()):
+            doubt = {None: 1.0, True: 0.3, False: 0.0}[run.model.phase]
+            found.append(Parameter("phase", float(bool(run.model.phase)), "", sigma=doubt))
+
+        for name, errors in zip(("ra", "dec"), self._place_errors(mjd.mean()), strict=True):
             basis: Basis = "default" if np.isnan(errors).any() else "published"
             errors[np.isnan(errors)] = 0.3 * ARCSEC
             found.append(Parameter(name, sigma=errors, basis=basis, labels=self.labels, index=self.index))
@@ -227,6 +234,19 @@ class Sky:
             found.append(Parameter("pressure", 0.0, "hPa", sigma=15 if "pressure" in self._guessed else 1, step=1))
             found.append(Parameter("temperature", 0.0, "K", sigma=10 if "temperature" in self._guessed else 1, step=1))
         return found
+
+    def _place_errors(self, mjd: float) -> tuple[Floats, Floats]:
+        ra, dec = self.stars.errors(mjd + 2400000.5)
+        for at, body in self._bodies.items():
+            tt = np.array([mjd - erfa.DJM00])
+            (ra[at],), (dec[at],) = place_errors(body, tt, self._run.timeline.earth.at(tt), self._run.model.ephemeris)
+        return ra, dec
+
+    def refraction(self, altitude: Floats) -> Floats:
+        """By how much each row's weather has lifted something that is seen at ``altitude``."""
+        if self._weather is None:
+            return np.zeros_like(altitude)
+        return Refraction.of(*self._weather.values()).at_observed(altitude)
 
     def place(self, values: Values | None = None) -> Places:
         """The observed places. Parameters that ``values`` lacks keep their given values."""
@@ -275,6 +295,9 @@ class Sky:
                 if (own := index == at).any():
                     tt = (instants.tt + now.get("delta_t", 0.0) / DAY)[own]
                     place = astrometric(body, tt, earth[own], position[:, own], self._run.model.ephemeris)
+                    if body.planet and np.any(now["phase"]):  # a row that names a limb or the centre saw the disc
+                        share = now["phase"] * (np.ones(len(index)) if self._limb is None else self._limb[rows] == "")
+                        place = place + share[own] * to_centre_of_light(body, place, earth[own])
                     toward[:, own], semidiameter[own] = (
                         normalized(place),
                         np.arcsin(body.radius / np.sqrt(dot(place, place))),

@@ -90,9 +90,7 @@ def _order_does_not_matter(subject: Subject, runs: int) -> None:
 
 
 def _inputs_stay_unchanged(subject: Subject, runs: int) -> None:
-    books = list(_books(subject))
-    first = [subject.reduce(book) for book in books]
-    for book, result in zip(books, first, strict=True):
+    for book in _books(subject):
         run = subject.prepare(book)
 
         def state(run: Any = run) -> list[Any]:
@@ -101,7 +99,7 @@ def _inputs_stay_unchanged(subject: Subject, runs: int) -> None:
 
         before = state()
         try:
-            subject.method.reduce(run)
+            result = subject.method.reduce(run)
         except ValueError as error:
             raise ConformanceError(f"reducing tries to change its input: {error}") from error
         if state() != before:
