@@ -66,3 +66,22 @@ def refracted(altitude, hpa, celsius, humidity=0.5):
 def separation(altitude, azimuth, other_altitude, other_azimuth):
     """In arcseconds, of directions in degrees."""
     return erfa.seps(*np.radians([azimuth, altitude, other_azimuth, other_altitude])) / ARCSEC
+
+
+def crossing(target, altitude, near, site):
+    """The Skyfield time near ``near`` at which the unrefracted altitude is ``altitude`` degrees."""
+    time = near
+    for _ in range(6):
+        now, later = (seen(target, when, *site)[0] for when in (time, time + 1 / 86400))
+        time = time + (altitude - now) / (later - now) / 86400
+    return time
+
+
+def stamp(time, later=0.0):
+    """UTC as text, ``later`` seconds on."""
+    return (time + later / 86400).utc_iso(" ", 6).removesuffix("Z")
+
+
+def hip_at(ra):
+    """The number of the star that has exactly this right ascension in the catalogue."""
+    return next(number for number, fields in _hipparcos().items() if float(fields[4]) == ra)

@@ -1,0 +1,138 @@
+"""Every kind of clock, against altitudes and times from Skyfield."""
+
+import datetime as dt
+import zoneinfo
+
+import astropy.units as u
+import numpy as np
+import pytest
+
+import almucantar
+import peers
+from almucantar import FieldBook, InputError
+from almucantar.plugin import Sky, prepare
+
+SITES = {"Washington": (38.92, -77.07), "Auckland": (-36.85, 174.76)}
+ZONES = {"Washington": "America/New_York", "Auckland": "Pacific/Auckland"}
+
+
+def book_of(site, times, **clock):
+    return FieldBook(
+        "equal-altitudes",
+        site={"latitude": site[0] * u.deg, "longitude": site[1] * u.deg},
+        clock=clock,
+        weather={"pressure": 0},
+        observations={"target": ["Sun", "HIP 32349", "Sun", "HIP 32349"][: len(times)], "time": times},
+    )
+
+
+def local_times(keeps, name, times):
+    """What such a clock shows: its civil date and time, and for a sidereal one the hours that replace that time."""
+    longitude = SITES[name][1]
+    ut1 = [
+        utc.replace(tzinfo=None) + dt.timedelta(seconds=float(s))
+        for utc, s in zip(times.utc_datetime(), times.dut1, strict=True)
+    ]
+    mean = [moment + dt.timedelta(hours=longitude / 15) for moment in ut1]
+    sidereal = (times.gast + longitude / 15) % 24
+    if keeps == "local sidereal":
+        return [
+            dt.datetime.combine(day, dt.time()) + dt.timedelta(hours=hours)
+            for day, hours in zip(mean, sidereal, strict=True)
+        ]
+    if keeps == "local apparent":
+        sun = peers.ephemeris()["earth"].at(times).observe(peers.ephemeris()["sun"]).apparent().radec("date")[0].hours
+        ahead = (
+            sidereal - sun - [m.hour + m.minute / 60 + (m.second + m.microsecond / 1e6) / 3600 for m in mean]
+        ) % 24 - 12
+        return [moment + dt.timedelta(hours=hours) for moment, hours in zip(mean, ahead, strict=True)]
+    zone = {"UTC": dt.UTC, "-04:30": dt.timezone(dt.timedelta(hours=-4.5)), "zone": zoneinfo.ZoneInfo(ZONES[name])}
+    return {"UT1": ut1, "local mean": mean}.get(keeps) or [
+        t.replace(tzinfo=None) for t in times.astimezone(zone[keeps])
+    ]
+
+
+@pytest.mark.parametrize("name", SITES)
+@pytest.mark.parametrize("dated", [True, False])
+@pytest.mark.parametrize("keeps", ["UTC", "UT1", "-04:30", "zone", "local mean", "local apparent", "local sidereal"])
+def test_each_clock_gives_skyfields_altitudes(keeps, name, dated):
+    """The Sun of epv00 is good to 0.015″. The readings span 21 hours, so they pass nearly every clock's midnight."""
+    times = peers.timescale().utc(2021, 11, 3, np.array([9.3, 16.1, 23.4, 30.2]))
+    shown = local_times(keeps, name, times)
+    cells = [moment.isoformat() if dated else moment.time().isoformat() for moment in shown]
+    book = book_of(SITES[name], cells, keeps=ZONES[name] if keeps == "zone" else keeps, date=shown[0].date())
+    expected = [
+        peers.seen(target, time, *SITES[name])[0] for target, time in zip(["sun", 32349] * 2, times, strict=True)
+    ]
+    assert np.degrees(Sky(prepare(book)).place().altitude) == pytest.approx(expected, abs=0.02 / 3600)
+
+
+@pytest.mark.parametrize(
+    ("day", "date", "times"),
+    [
+        ("astronomical", "1883-06-01", ["23 48", "0 30"]),
+        ("astronomical", "1883-06-01", ["11:48 AM", "12:30 PM"]),
+        ("nautical", "1883-06-02", ["23 48", "0 30"]),
+    ],
+)
+def test_days_that_begin_at_noon(day, date, times):
+    civil = book_of(SITES["Washington"], ["11 48", "12 30"], keeps="local mean", date="1883-06-02")
+    other = book_of(SITES["Washington"], times, keeps="local mean", date=date, day=day)
+    assert Sky(prepare(other)).place().altitude == pytest.approx(Sky(prepare(civil)).place().altitude, abs=1e-12)
+
+
+def hours_of(times, **clock):
+    run = prepare(book_of((0, 0), times, **{"keeps": "UTC", "date": "2020-01-01"} | clock))
+    return (run.observations["time"] / 3600).tolist(), [notice.code for notice in run.notices]
+
+
+@pytest.mark.parametrize(
+    ("times", "hours", "warns"),
+    [
+        (["23 30", "24 00", "0 30"], [23.5, 24, 24.5], False),
+        (["18 15", "18 00", "18 30"], [18.25, 18, 18.5], False),
+        (["15 00", "2020-01-02 09:00", "10 00"], [15, 33, 34], False),
+        (["2020-01-01T23:00+02:00", "2020-01-01T22:00Z"], [21, 22], False),
+        (["5 30", "18 30"], [5.5, 18.5], True),
+        (["23 00", "0 30", "23 30"], [23, 24.5, 23.5], True),
+        (["0 30", "23 00", "2 00", "21 00"], [24.5, 23, 26, 21], True),
+        (["2 00", "0 30", "23 00", "21 00"], [26, 24.5, 23, 21], True),
+    ],
+)
+def test_times_of_day_run_on_over_midnight(times, hours, warns):
+    assert hours_of(times) == (hours, ["time-order"] * warns)
+
+
+def test_an_epoch_takes_the_day_nearest_to_the_readings():
+    run = prepare(book_of((0, 0), ["23 30", "0 30"], keeps="UTC", date="2020-01-01", epoch="0 15"))
+    assert run.clock.epoch == 24.25 * 3600
+
+
+@pytest.mark.parametrize("time", ["2021-10-31 02:30", "2021-03-28 02:30"])
+def test_a_repeated_or_skipped_hour_is_refused(time):
+    with pytest.raises(InputError, match=r"row 1.*daylight saving"):
+        hours_of([time], keeps="Europe/Vienna", date=None)
+
+
+def test_dates_and_times_in_columns_of_their_own():
+    book = almucantar.example("simulated-astrolabe")
+    cells = prepare(book).observations.as_written()
+    split = book.with_settings({"clock.date": None}).with_observations(
+        {**cells, "date": ["9 March 2024"] * len(cells["time"])}
+    )
+    assert almucantar.reduce(split)["longitude"].value == almucantar.reduce(book)["longitude"].value
+
+
+def test_before_1962_utc_is_ut1():
+    one, other = (Sky(prepare(book_of((50, 8), ["20 00"], keeps=keeps, date="1888-03-01"))) for keeps in ("GMT", "UT1"))
+    assert one.place().altitude == other.place().altitude
+
+
+def test_a_date_past_the_tables_warns_and_is_in_the_budget():
+    book = almucantar.simulate(
+        almucantar.example("simulated-zinger").with_observations(None),
+        settings={"clock.date": "2070-03-09", "plan.count": 3},
+    )
+    result = almucantar.reduce(book)
+    assert "earth-orientation" in [notice.code for notice in result.warnings]
+    assert result.budget["longitude"]["dut1"].contribution > 7 * u.arcsec
