@@ -1,0 +1,89 @@
+"""Pendulum clocks: how air, warmth and amplitude change the rate; compensation; and the correction at any time."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from almucantar import plugin
+
+if TYPE_CHECKING:
+    from almucantar_clock.combining import combine
+    from almucantar_clock.compensation import compensate
+    from almucantar_clock.model import FittedClock, Prediction
+    from almucantar_clock.physics import (
+        MM_HG,
+        PARIS_LINE,
+        air_density,
+        bessel_coefficient,
+        carried_air,
+        circular_error,
+        circular_error_slope,
+        isochronous_amplitude,
+        reduce_barometer,
+        self_compensation_pressure,
+    )
+    from almucantar_clock.results import season
+    from almucantar_clock.stability import Deviations, Phase
+
+ALMUCANTAR_API = 1
+__all__ = [
+    "MM_HG",
+    "PARIS_LINE",
+    "Deviations",
+    "FittedClock",
+    "Phase",
+    "Prediction",
+    "air_density",
+    "bessel_coefficient",
+    "carried_air",
+    "circular_error",
+    "circular_error_slope",
+    "combine",
+    "compensate",
+    "isochronous_amplitude",
+    "reduce_barometer",
+    "season",
+    "self_compensation_pressure",
+]
+_MODULES = ("physics", "stability", "combining", "model", "results", "compensation")
+
+
+def __getattr__(name: str) -> object:
+    for module in _MODULES if name in __all__ else ():
+        if name in (names := vars(importlib.import_module(f"{__name__}.{module}"))):
+            return names[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+@plugin.hookimpl
+def almucantar_methods() -> list[plugin.Method]:
+    from almucantar_clock.amplitude import ClockAmplitude
+    from almucantar_clock.barometric import ClockBarometric
+
+    return [ClockBarometric(), ClockAmplitude()]
+
+
+@plugin.hookimpl
+def almucantar_readers() -> list[plugin.Reader]:
+    from almucantar_clock.logger_file import LoggerReader
+    from almucantar_clock.results import SeasonReader
+
+    return [LoggerReader(), SeasonReader()]
+
+
+@plugin.hookimpl
+def almucantar_commands() -> dict[str, Callable[..., None]]:
+    from almucantar_clock import commands
+
+    return {
+        "clock-predict": commands.predict,
+        "clock-compensate": commands.compensate,
+        "clock-combine": commands.combine,
+    }
+
+
+@plugin.hookimpl
+def almucantar_examples() -> dict[str, str]:
+    return plugin.packaged_examples(__name__)

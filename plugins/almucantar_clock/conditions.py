@@ -1,0 +1,174 @@
+"""Pressure, temperature, density and amplitude: from the clock's own table, or from logs beside it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import astropy.units as u
+import attrs
+import numpy as np
+
+from almucantar.plugin import Floats, InputError, Measure, Observations, Run
+from almucantar_clock import physics
+from almucantar_clock.log import Log, usual_step
+from almucantar_clock.readings import Readings, dates, with_dates_as_times
+from almucantar_clock.terms import TERMS, Forcing
+
+_ARCMIN = math.pi / 10800
+_MEMORY = {"pressure": 3.0, "density": 3.0, "temperature": 30.0, "amplitude": 30.0}  # days
+
+
+def barometer(run: Run, table: Observations, temperature: Floats | None) -> Floats:
+    """A table's pressures, reduced to 0 °C if they were read from mercury. ``temperature`` is the room's."""
+    mercury, attached = run.options["mercury_barometer"], "barometer_temperature" in table
+    if not (attached if mercury is None else mercury):
+        return table["pressure"]
+    if attached:
+        temperature = table["barometer_temperature"]
+        blank = np.isnan(temperature) & ~np.isnan(table["pressure"])
+        table.refuse(blank, "the cell is blank", "Fill it in.", "barometer_temperature")
+    if temperature is None:
+        remedy = "Add a column 'barometer_temperature'."
+        raise InputError("a mercury barometer cannot be reduced without its temperature", remedy, table.where())
+    scale = run.options["scale_temperature"] * u.deg_C
+    reduced = physics.reduce_barometer(table["pressure"] << u.hPa, temperature << u.deg_C, scale_temperature=scale)
+    return np.asarray(reduced.value)
+
+
+class Conditions:
+    """Finds each condition in the one table that has it."""
+
+    def __init__(self, run: Run, readings: Readings) -> None:
+        self._run, self._readings, self._own = run, readings, run.observations
+        logs = (run.options[key] for key in ("weather", "thermometer"))
+        self._tables = [self._own, *(with_dates_as_times(run, log) for log in logs if log is not None)]
+
+    def has(self, condition: str) -> bool:
+        return self._table(condition) is not None
+
+    def forcing(self, terms: Iterable[str]) -> tuple[Forcing, dict[str, Floats]]:
+        """The course of these terms; and, of those that the table gives with each rate, the value for each."""
+        readings, logs, references, given = self._readings, {}, {}, {}
+        for term in (TERMS[name] for name in terms if TERMS[name].condition):
+            table, values = self._column(term.condition, term.name)
+            with_rates = table is self._own and readings.column == "rate"
+            if with_rates:
+                mjd, values = self._dates(table), values[readings.rows]
+            else:
+                mjd, values = self._in_order(table, values, term.condition)
+            reference = references[term.condition] = self._reference(
+                term.condition, None if with_rates else mjd, values
+            )
+            excess = (values - reference) ** term.power
+            if with_rates:
+                given[term.name] = excess
+            logs[term.name] = self._log(term.condition, mjd, excess, sampled=not with_rates)
+        start, end = readings.start, readings.end
+        return Forcing(logs, references, 0.0 if start is None or end is None else (start.min() + end[-1]) / 2), given
+
+    def _table(self, condition: str) -> Observations | None:
+        found = [table for table in self._tables if condition in table and not np.isnan(table[condition]).all()]
+        if len(found) > 1:
+            raise InputError(f"two tables give the {condition}", "Keep it in one.", found[1].where())
+        return found[0] if found else None
+
+    def _column(self, condition: str, term: str) -> tuple[Observations, Floats]:
+        """The table that has a condition, and its value in each of that table's rows."""
+        if condition == "density" and not self.has("density"):
+            table, pressure = self._column("pressure", term)
+            if (temperature := self._at_rows(table, "temperature")) is None:
+                raise self._missing("temperature", term)
+            humidity = self._at_rows(table, "humidity")
+            density = physics.air_density(
+                pressure << u.hPa, temperature << u.deg_C, 0 if humidity is None else humidity
+            )
+            return table, density.value
+        if (found := self._table(condition)) is None:
+            raise self._missing(condition, term)
+        if condition == "pressure":
+            self._check_pressure(found)
+            room = self._at_rows(found, "temperature") if self._run.options["mercury_barometer"] else None
+            return found, barometer(self._run, found, room)
+        return found, found[condition] / _ARCMIN if condition == "amplitude" else found[condition]
+
+    def _missing(self, condition: str, term: str) -> InputError:
+        remedy = f"Add a column {condition!r}, give a log as [options.weather], or name the file's options.columns."
+        return InputError(f"{term} needs the {condition}", remedy, self._own.where())
+
+    def _at_rows(self, table: Observations, condition: str) -> Floats | None:
+        """A condition at the times of another's readings."""
+        if (source := self._table(condition)) is None:
+            constant = self._run.weather[condition]
+            return None if constant is None else np.full(len(table), constant)
+        if source is table and (self._readings.end is None or not np.isnan(table[condition]).any()):
+            return table[condition]
+        mjd, values = self._in_order(source, source[condition], condition)
+        return np.interp(self._all_dates(table), mjd, values)
+
+    def _dates(self, table: Observations) -> Floats | None:
+        """Of the rows that count, if it is the clock's own table."""
+        start, end = self._readings.start, self._readings.end
+        if table is not self._own:
+            return self._all_dates(table)
+        return end if start is end or start is None or end is None else (start + end) / 2
+
+    def _all_dates(self, table: Observations) -> Floats:
+        if self._readings.end is None:
+            raise InputError("a log is of no use to rates without dates", "Add 'start' and 'end'.", self._own.where())
+        if table is self._own:
+            mjd = np.full(len(table), np.nan)
+            mjd[self._readings.rows] = self._dates(table)
+            return mjd
+        if (found := dates(self._run, table, mean_time=True)) is None:
+            raise InputError("the log has no times", "Add a column 'time'.", table.where())
+        table.refuse(np.isnan(found), "the row has no time", "Fill it in, or remove the row.")
+        return found
+
+    def _in_order(self, table: Observations, values: Floats, condition: str) -> tuple[Floats, Floats]:
+        mjd = self._dates(table)
+        mjd = self._all_dates(table) if mjd is None else mjd
+        values = values[self._readings.rows] if table is self._own else values
+        if (blank := np.isnan(values)).all():
+            raise InputError(f"no row that counts has a {condition}", "Fill it in.", table.where())
+        if blank.any():
+            mjd, values = mjd[~blank], values[~blank]
+        order = np.argsort(mjd, kind="stable") if (mjd[1:] < mjd[:-1]).any() else slice(None)
+        return mjd[order], values[order]
+
+    def _reference(self, condition: str, mjd: Floats | None, values: Floats) -> float:
+        """As the options give it; or else the mean of a log during the record, or of the values beside the rates."""
+        if (stated := self._run.options[f"reference_{condition}"]) is not None:
+            return float(stated / _ARCMIN if condition == "amplitude" else stated)
+        start, end = self._readings.start, self._readings.end
+        if mjd is None or start is None or end is None:
+            known = ~np.isnan(values)
+            return float(np.average(values[known], weights=self._readings.weight[known])) if known.any() else 0.0
+        during = values[np.searchsorted(mjd, start.min() - 1e-6) : np.searchsorted(mjd, end[-1] + 1e-6)]
+        return float(np.mean(during if len(during) else values))
+
+    def _log(self, condition: str, mjd: Floats | None, excess: Floats, *, sampled: bool) -> Log:
+        memory = _MEMORY[condition]
+        if not sampled:
+            known = ~np.isnan(excess)
+            excess = excess[known] if known.any() else np.zeros(1)
+            if mjd is None or not known.any():  # all that is known is how the condition varies
+                return attrs.evolve(Log.of(np.zeros(1), excess.mean(keepdims=True), memory=memory), spread=excess.std())
+            order = np.argsort(mjd[known], kind="stable")
+            mjd, excess = mjd[known][order], excess[order]
+        assert mjd is not None
+        if sampled and condition in ("pressure", "density") and (step := usual_step(np.diff(mjd[:100_000]))) > 1.1:
+            message = (
+                f"The {condition} was read only every {step:.1f} days, and is taken to have changed evenly between"
+            )
+            self._run.warn("sparse-log", f"{message}. That biases its coefficient; give a fuller [options.weather].")
+        return Log.of(mjd, excess, memory=memory, longest_gap=self._run.options["longest_gap"])
+
+    def _check_pressure(self, table: Observations) -> None:
+        """760 hPa is a fine pressure at 2300 m, or in a sealed case, but at sea level it was read in mmHg."""
+        height = self._run.book.get("site.height")
+        metres = 0.0 if height is None else Measure("m").parse(height)
+        usual, found = 1013.25 * math.exp(-metres / 8200), float(np.nanmean(table["pressure"]))
+        if not self._run.options["sealed"] and abs(found / usual - 1) > 0.15:
+            message = f"{found:.0f} hPa is far from the usual {usual:.0f} hPa at a height of {metres:.0f} m."
+            self._run.warn("pressure", f"{message} Check its unit (mmHg?), or give [site] height or options.sealed.")

@@ -1,0 +1,88 @@
+"""What of a fit is kept so that it can be applied."""
+
+from __future__ import annotations
+
+import astropy.units as u
+import attrs
+import numpy as np
+
+from almucantar.plugin import Floats
+from almucantar_clock.fitting import USUAL_SCATTER, Solved
+from almucantar_clock.model import FittedClock, Stretch
+from almucantar_clock.noise import Noise
+from almucantar_clock.terms import TERMS
+
+_MOST_LOG_ENTRIES = 20_000
+
+
+def fitted_clock(solved: Solved) -> FittedClock:
+    run, forcing, coefficients = solved.run, solved.record.forcing, solved.coefficients
+    logs = {term: log.thinned(_MOST_LOG_ENTRIES) for term, log in forcing.logs.items() if term in coefficients}
+    forcing, names = attrs.evolve(forcing, logs=logs), list(coefficients)
+    if solved.intervals.points.correction is not None:
+        stretches, covariance = _stretches(solved), _covariance(solved, names)
+    else:
+        rate = _rate_at_epoch(solved)
+        coefficients, covariance = (
+            {**coefficients, "rate": solved.fit.values[rate]},
+            _covariance(solved, [*names, rate]),
+        )
+        if solved.noise is None:  # of undated rates it is not known how long a departure lasts, so it is taken to last
+            covariance[-1, -1] += (solved.fit.scatter or USUAL_SCATTER) ** 2
+        stretches = ()
+        if all(run.book.get(f"clock.{key}") is not None for key in ("correction", "epoch")) and run.clock.date:
+            mjd, sigma = run.clock.mjd(np.array([run.clock.epoch])), run.uncertainty("clock_correction", "s")
+            seconds = run.clock.correction.to_value(u.s) - forcing.effect(coefficients, mjd)
+            stretches = (Stretch(mjd, seconds, np.array([0.05 if sigma is None else sigma]) ** 2, False),)
+    return FittedClock(
+        keeps=run.clock.keeps,
+        day=run.clock.day,
+        forcing=forcing,
+        coefficients=coefficients,
+        covariance=covariance,
+        noise=solved.noise or Noise(0, 0, 0),
+        stretches=stretches,
+    )
+
+
+def _rate_at_epoch(solved: Solved) -> str:
+    """That of the group nearest to the clock's epoch or, without dates, of the last in the table."""
+    intervals, clock = solved.intervals, solved.run.clock
+    nearest = -1
+    if solved.record.dated and clock.date:
+        epoch = clock.mjd(clock.epoch)
+        nearest = int(np.argmin(abs(np.clip(epoch, intervals.start, intervals.end) - epoch)))
+    return solved.record.readings.rate_names[int(intervals.group[nearest])]
+
+
+def _covariance(solved: Solved, names: list[str]) -> Floats:
+    """That of the budgets for the unknowns, and the stated variance for a term that was held."""
+    unknowns, sensitivities = solved.fit.unknowns, solved.fit.sensitivities()
+    parts = np.zeros((len(names), sensitivities.shape[1] + len(names)))
+    for at, name in enumerate(names):
+        if name in unknowns:
+            parts[at, len(names) :] = sensitivities[unknowns.index(name)]
+        else:
+            parts[at, at] = (
+                solved.run.uncertainty(name.partition("[")[0], TERMS[name].unit if name in TERMS else "s/d") or 0
+            )
+    return parts @ parts.T
+
+
+def _stretches(solved: Solved) -> tuple[Stretch, ...]:
+    intervals, noise, whole = solved.intervals, solved.noise, solved.record.intervals
+    points = intervals.points
+    assert noise is not None
+    assert points.correction is not None
+    seconds = points.correction - sum(value * points.integrals[term] for term, value in solved.coefficients.items())
+    variance = noise.timing / points.weight + noise.white * points.width / 12 + noise.walk * points.width**3 / 320
+    stretches: list[Stretch] = []
+    before = 0
+    for chain in sorted(intervals.chains(), key=lambda chain: intervals.first[chain[0]]):
+        own = np.append(intervals.first[chain[0]], intervals.last[chain])
+        # Only a gap in a log parts two stretches harmlessly; then the whole record has no interval there either.
+        follows = bool(stretches) and whole.points.stretch[before] == whole.points.stretch[own[0]]
+        follows = follows and not ((whole.first >= before) & (whole.last <= own[0])).any()
+        stretches.append(Stretch(points.mjd[own], seconds[own], variance[own], bool(follows)))
+        before = own[-1]
+    return tuple(stretches)

@@ -1,0 +1,69 @@
+"""Results of the time methods as the corrections of a clock's record."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Iterable
+from pathlib import Path
+
+import astropy.units as u
+import numpy as np
+
+from almucantar import FieldBook, InputError, Result
+from almucantar.plugin import Location, Reader, located, read_text, table_from
+from almucantar_clock.model import METHOD
+
+
+def season(results: Iterable[Result]) -> FieldBook:
+    """A field book of ``clock-barometric`` with one correction from each result. Give it ``options.weather``."""
+    return _book({Location(item=f"result {number}"): result for number, result in enumerate(results, 1)}, None)
+
+
+class SeasonReader(Reader):
+    """What ``almucantar reduce NIGHTS... --json`` prints: one result on each line."""
+
+    name = "clock-results"
+
+    def recognizes(self, path: Path, head: str) -> bool:
+        first = head.lstrip().partition("\n")[0]
+        return first.startswith('{"format":') and '"clock_correction":' in first
+
+    def read(self, path: Path) -> FieldBook:
+        results = {}
+        for number, line in enumerate(read_text(path)[0].split("\n"), 1):
+            if line.strip():
+                try:
+                    results[Location(str(path), number)] = Result.from_json(line)
+                except InputError as error:
+                    raise InputError(
+                        error.faults[0].cause, error.faults[0].remedy, Location(str(path), number)
+                    ) from None
+        return _book(results, path)
+
+
+def _book(results: dict[Location, Result], file: Path | None) -> FieldBook:
+    if not results:
+        raise InputError("there are no results", "Give at least two.")
+    rows, keeps = [], next(iter(results.values())).details.get("clock", {}).get("keeps")
+    for where, result in results.items():
+        with located(where):
+            rows.append(_row(result, keeps))
+    mjd, correction, sigma = np.array(rows).T
+    columns = {"mjd": mjd, "correction [s]": correction} | ({"sigma [s]": sigma} if (sigma > 0).all() else {})
+    table = columns if file is None else table_from(columns, file=file, lines=[where.line for where in results])
+    date = dt.date(1858, 11, 17) + dt.timedelta(days=int(mjd.min()))
+    return FieldBook(METHOD, clock={"keeps": keeps, "date": date}, observations=table)
+
+
+def _row(result: Result, keeps: str | None) -> tuple[float, float, float]:
+    """The budget's total weights a night, since the scatter of a few stars says little."""
+    clock = result.details.get("clock")
+    if not clock or "clock_correction" not in result.parameters:
+        raise InputError(f"this result of {result.method} has no clock correction", "Leave it out.")
+    if clock["mjd"] is None:
+        raise InputError("the night has no date", "Give its field book a [clock] date, and reduce it again.")
+    if clock["keeps"] != keeps:
+        raise InputError(f"this clock keeps {clock['keeps']}, but the first {keeps}", "Give one clock's results.")
+    found = result["clock_correction"]
+    sigma = result.budget["clock_correction"].total if "clock_correction" in result.budget else found.sigma
+    return clock["mjd"], found.value.to_value(u.s), 0.0 if sigma is None else sigma.to_value(u.s)
