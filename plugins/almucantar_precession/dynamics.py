@@ -1,0 +1,56 @@
+"""The Sun's and the Moon's torque on a rigid Earth, with the figures for 1800 of Foerster (1888)."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+
+from almucantar.plugin import ARCSEC, DEGREE
+
+OBLIQUITY = (23 + 27 / 60 + 54 / 3600) * DEGREE
+LUNISOLAR = 50.355  # ″ a year: from Bessel's m and n with Hansen's λ
+
+SUN_MOTION, MOON_MOTION = math.tau / 365.25636, math.tau / 27.321661  # radians a day
+NODE_MOTION = 10 ** (6.96578 - 10)
+SUN_FORCE = 10 ** (6.47116 - 10)  # k₁²: GM over the cube of the mean distance, in days
+J = 10 ** (8.95272 - 10)  # about sin i cos i, for the inclination i of the Moon's orbit
+_H = 3 / (4 * math.pi * 1.00273791 * ARCSEC)
+_YEARLY = _H * 365.25 * math.cos(OBLIQUITY)
+
+# His equations G, in x = K and y = k₂²: c = γ x y, and f = a x + b x y.
+A, B, GAMMA = _YEARLY * SUN_FORCE * 1.00042, _YEARLY * 0.99212, _H * J * math.cos(OBLIQUITY) / NODE_MOTION
+
+
+@attrs.frozen
+class Torques:
+    """What a constant of nutation (″) and a lunisolar precession (″ a year), both for 1800, say of Earth and Moon."""
+
+    nutation: float
+    lunisolar: float = LUNISOLAR
+
+    @property
+    def ellipticity(self) -> float:
+        """K = (C − A)/C, from the Earth's moments of inertia."""
+        return (self.lunisolar - B * self.nutation / GAMMA) / A
+
+    @property
+    def moon_force(self) -> float:
+        """k₂²: the Moon's GM over the cube of its mean distance, in days."""
+        return self.nutation / GAMMA / self.ellipticity
+
+    @property
+    def moon_mass(self) -> float:
+        """In masses of the Earth, by Kepler's third law with the Sun's mean pull on the pair taken off."""
+        share = self.moon_force / (MOON_MOTION**2 + SUN_MOTION**2 / 2)
+        return share / (1 - share)
+
+    @property
+    def solar(self) -> float:
+        """S, the factor of the Sun's terms in nutation, in ″ a day."""
+        return _H * self.ellipticity * SUN_FORCE
+
+    @property
+    def lunar(self) -> float:
+        """L, the factor of the Moon's terms."""
+        return _H * self.nutation / GAMMA
