@@ -1,0 +1,57 @@
+"""The constants of an equatorial, and pointing models for any mount."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from almucantar import plugin
+
+if TYPE_CHECKING:
+    from almucantar_equatorial.model import PointingModel
+
+ALMUCANTAR_API = 1
+__all__ = ["PointingModel"]
+
+
+def __getattr__(name: str) -> object:
+    if name != "PointingModel":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from almucantar_equatorial.model import PointingModel
+
+    return PointingModel
+
+
+@plugin.hookimpl
+def almucantar_methods() -> list[plugin.Method]:
+    from almucantar_equatorial.axes import EquatorialAxes
+    from almucantar_equatorial.equatorial import Equatorial
+    from almucantar_equatorial.pointing import Pointing
+
+    return [Equatorial(), EquatorialAxes(), Pointing()]
+
+
+@plugin.hookimpl
+def almucantar_instruments() -> list[type[plugin.Instrument]]:
+    from almucantar_equatorial.instrument import GermanEquatorial
+
+    return [GermanEquatorial]
+
+
+@plugin.hookimpl
+def almucantar_readers() -> list[plugin.Reader]:
+    from almucantar_equatorial.observation_file import TpointReader
+
+    return [TpointReader()]
+
+
+@plugin.hookimpl
+def almucantar_commands() -> dict[str, Callable[..., None]]:
+    from almucantar_equatorial.commands import apply_model, write_model
+
+    return {"apply-model": apply_model, "write-model": write_model}
+
+
+@plugin.hookimpl
+def almucantar_examples() -> dict[str, str]:
+    return plugin.packaged_examples(__name__)

@@ -1,0 +1,247 @@
+"""What a pointing run shows, as a result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import astropy.units as u
+import attrs
+import erfa
+import numpy as np
+
+from almucantar.plugin import (
+    ARCSEC,
+    DEGREE,
+    Estimate,
+    Figure,
+    Fit,
+    Floats,
+    Mask,
+    Notice,
+    Result,
+    Series,
+    Sheet,
+    adjust,
+    listed,
+    unit_vector,
+)
+from almucantar_equatorial.alignment import levelling, polar_alignment
+from almucantar_equatorial.figures import arrows
+from almucantar_equatorial.fitting import Fitting, Form, sky_rms
+from almucantar_equatorial.points import Points
+from almucantar_equatorial.sphere import offsets, other_frame
+from almucantar_equatorial.suggestion import FOLDS, Validation
+from almucantar_equatorial.terms import find_term
+
+_TX10_CHECKED_FROM = 15 * DEGREE
+_WORTHWHILE = 0.98  # of the held-out RMS
+
+
+def _arcseconds(radians: float) -> Estimate:
+    return Estimate(radians / ARCSEC * u.arcsec, digits=2 if radians > ARCSEC else 3)
+
+
+@attrs.frozen(eq=False, slots=False)
+class Findings:
+    fitting: Fitting
+    fit: Fit
+    strays: Mask
+
+    @property
+    def points(self) -> Points:
+        return self.fitting.points
+
+    @property
+    def used(self) -> Mask:
+        return self.points.used & ~self.strays
+
+    @property
+    def fitted_form(self) -> Form:
+        return self.fitting.form.starting_at(self.fit.values)
+
+    @cached_property
+    def validation(self) -> Validation:
+        return Validation.of(self.points, self.fitting.form, self.fit.values, self.used)
+
+    @cached_property
+    def rms(self) -> float:
+        return self._rms(self.fit.residuals.reshape(-1, 2))
+
+    @cached_property
+    def held_out_rms(self) -> float | None:
+        return self.validation.held_out_rms()
+
+    def result(self, suggestion: Suggestion | None = None) -> Result:
+        advice, sheets = self._alignment()
+        statistics = self._statistics()
+        if suggestion:
+            statistics |= suggestion.statistics(self)
+            advice, sheets = [*advice, *suggestion.advice(self)], [*sheets, *suggestion.sheets()]
+        return self.fit.result(
+            statistics=statistics,
+            warnings=[*self._notices(), *(suggestion.notices(self) if suggestion else ())],
+            advice=advice,
+            worksheet=[self._terms(), *sheets],
+            figures=self._figures(),
+            details={"pointing_model": self._model()},
+        )
+
+    def _rms(self, residuals: Floats) -> float:
+        return sky_rms(residuals, self.points.table["weight"] * self.used)
+
+    def _statistics(self) -> dict[str, Estimate]:
+        count, terms = int(self.used.sum()), len(self.fitting.form.free)
+        sizes = {
+            "rms": self.rms,
+            "held_out_rms": self.held_out_rms,
+            "population_sd": self.rms * math.sqrt(count / (count - terms)) if count > terms else None,
+        }
+        found = {name: _arcseconds(size) for name, size in sizes.items() if size is not None}
+        return found | {"observations": Estimate(count)}
+
+    def _alignment(self) -> tuple[list[str], list[Sheet]]:
+        free = set(self.fitting.form.free)
+        if {"ME", "MA"} <= free:
+            return polar_alignment(self.fit, lambda values: (-values["ME"], -values["MA"]), self.points.latitude)
+        return levelling(self.fit) if {"AN", "AW"} <= free else ([], [])
+
+    def _tpoint_sigmas(self) -> dict[str, float]:
+        """The sky RMS stands for the error of each axis, so they are about √2 times the standard errors."""
+        unit = self.rms * math.sqrt(np.mean(self.points.table["weight"][self.used])) / ARCSEC
+        return dict(zip(self.fit.unknowns, (unit * np.sqrt(np.diag(self.fit.cofactor))).tolist(), strict=True))
+
+    def _terms(self) -> Sheet:
+        terms, sigmas = self.fitting.chain.terms, self._tpoint_sigmas()
+        columns = {
+            "term": Series([term.name for term in terms]),
+            "value": Series.angles([self.fit.values[term.name] for term in terms], "arcsec", style="signed", digits=2),
+            "tpoint_sigma": Series([sigmas.get(term.name, math.nan) for term in terms], "arcsec", digits=2),
+            "fixed": Series([term.name not in sigmas for term in terms]),
+            "meaning": Series([term.meaning for term in terms]),
+        }
+        return Sheet("Terms, in the order of the chain", columns)
+
+    def _model(self) -> dict[str, Any]:
+        """What ``PointingModel.from_result`` reads. Angles without a unit are arcseconds."""
+        run, form = self.points.run, self.fitting.form
+        air = [run.weather[name] for name in ("pressure", "temperature", "humidity", "wavelength")]
+        air = [usual if given is None else given for given, usual in zip(air, (0, 15, 0.5, 0.55), strict=True)]
+        return {
+            "caption": str(run.book.get("title") or ""),
+            "mount": self.points.mount,
+            "latitude": f"{self.points.latitude / DEGREE:.10f} deg",
+            "terms": {name: self.fit.values[name] / ARCSEC for name in form.values},
+            "sigmas": self._tpoint_sigmas(),
+            "fixed": [name for name in form.values if name not in form.free],
+            "parallel": sorted(form.parallel),
+            "observations": int(self.used.sum()),
+            "rms": self.rms / ARCSEC,
+            "refraction": [float(part) / ARCSEC * (self.points.sky is not None) for part in erfa.refco(*air)],
+        }
+
+    def _figures(self) -> Iterator[Figure]:
+        points, used = self.points, self.used
+        sets = {"fitted": used}
+        if points.mount == "equatorial" and points.flipped.any():
+            sets = {"tube east of the pier": used & ~points.flipped, "tube west of the pier": used & points.flipped}
+        corrected = self.fitting.chain.apply(self.fit.values, points.readings)
+        for title, pair in (("before the model", points.readings), ("after the model", corrected)):
+            vector = unit_vector(*pair)
+            vector = other_frame(vector, points.latitude) if points.mount == "equatorial" else vector
+            errors = offsets(vector, points.horizon())
+            title = f"Pointing errors {title}, rms {_arcseconds(self._rms(errors.T))}"
+            yield arrows(title, points.horizon(), errors, sets | {"left out": ~used})
+
+    def _notices(self) -> Iterator[Notice]:
+        points, names = self.points, self.fitting.form.values
+        if self.strays.any():
+            separations = np.hypot(*self.fit.residuals.reshape(-1, 2)[self.strays].T) / ARCSEC
+            away = listed((f"{size:.1f}″" if size < 3600 else f"{size / 3600:.1f}°" for size in separations), 20)
+            message = f"Left out as strays, as the options ask: {points.name(self.strays)}, at {away} from the model."
+            yield Notice("outlier", message)
+        if "TX10" in names and (points.horizon()[1][self.used] < _TX10_CHECKED_FROM).any():
+            yield Notice("unconfirmed", "TX10 is taken to be TX, which is confirmed only above 15° of altitude.")
+
+
+@attrs.frozen(eq=False)
+class Suggestion:
+    """Further terms for a fitted model, and what they gain."""
+
+    base: Findings
+    steps: list[tuple[str, float]]
+    rms: float
+    held_out_rms: float | None
+    fit: Fit
+
+    @classmethod
+    def of(cls, base: Findings) -> Suggestion:
+        validation, nothing = base.validation, cls(base, [], base.rms, base.held_out_rms, base.fit)
+        if base.held_out_rms is None or base.rms < 1e-3 * ARCSEC or not (steps := validation.suggest()):
+            return nothing
+        held_out = validation.held_out_rms(suggesting=True)
+        if held_out is None or held_out > _WORTHWHILE * base.held_out_rms:
+            return nothing
+        form, run = base.fitted_form.extended(name for name, _ in steps), base.points.run
+        fit = adjust(run, Fitting(base.points, form, validation.rows).equations(base.used), solve=form.free)
+        return cls(base, steps, sky_rms(fit.residuals.reshape(-1, 2), fit.weights[::2]), held_out, fit)
+
+    @property
+    def terms(self) -> list[str]:
+        return [name for name, _ in self.steps]
+
+    def statistics(self, final: Findings) -> dict[str, Estimate]:
+        if self.held_out_rms is None:
+            return {}
+        if final is not self.base:  # points that chose the terms are not held out from them
+            return {"held_out_rms": _arcseconds(self.held_out_rms)}
+        return {"suggested_rms": _arcseconds(self.rms), "suggested_held_out_rms": _arcseconds(self.held_out_rms)}
+
+    def advice(self, final: Findings) -> Iterator[str]:
+        if self.held_out_rms is None or self.base.held_out_rms is None:
+            return
+        if not self.steps:
+            yield "No further term predicts held-out points better."
+            return
+        gain = f"the held-out RMS from {_arcseconds(self.base.held_out_rms)} to {_arcseconds(self.held_out_rms)}"
+        names = ", ".join(self.terms)
+        if final is self.base:
+            yield f"Suggested terms, which lower {gain}: {names}. To fit them, set options.adopt=true."
+        else:
+            yield f"Adopted terms, which lower {gain}: {names}."
+
+    def notices(self, final: Findings) -> Iterator[Notice]:
+        """Flexure that a model lacks goes partly into ME and MA, and so into the advice."""
+        poles = ("ME", "MA")
+        if not set(poles) <= set(self.base.fit.unknowns) or self.fit.scatter is None:
+            return
+        gaps = np.array([self.fit.values[name] - self.base.fit.values[name] for name in poles])
+        errors = np.hypot(*([fit.members(name)[1][0] for name in poles] for fit in (self.fit, self.base.fit)))
+        if (abs(gaps) > 3 * errors).any():
+            message = (
+                f"The polar axis comes out {np.hypot(*gaps) / ARCSEC / 60:.1f}′ elsewhere "
+                f"{'with' if final is self.base else 'without'} the suggested terms, so trust the advice no further."
+            )
+            yield Notice("alignment", message)
+
+    def sheets(self) -> Iterator[Sheet]:
+        if self.held_out_rms is None or self.base.held_out_rms is None:
+            return
+        count = len(self.base.fitting.form.free)
+        columns = {
+            "model": Series(["as asked", "suggested"]),
+            "terms": Series([count, count + len(self.steps)]),
+            "rms": Series.angles([self.base.rms, self.rms], "arcsec", digits=2),
+            "held_out_rms": Series.angles([self.base.held_out_rms, self.held_out_rms], "arcsec", digits=2),
+        }
+        note = f"{len(self.base.validation.rows)} points in {FOLDS} folds. The terms are chosen afresh for each fold."
+        yield Sheet("Cross-validation", columns, note=note)
+        if self.steps:
+            columns = {
+                "term": Series(self.terms),
+                "leave_one_out_rms": Series.angles([error for _, error in self.steps], "arcsec", digits=2),
+                "meaning": Series([find_term(name, self.base.points.mount).meaning for name in self.terms]),
+            }
+            yield Sheet("Suggested terms", columns, note="These figures chose the terms, and so flatter them.")
