@@ -1,0 +1,87 @@
+"""The triangles of pole, zenith, axis and star. Angles are radians, as numbers or arrays.
+
+An axis has two ends. The *leading* one, to which faces and constants refer, is the west end, or the north end near the
+prime vertical. The *poleward* one lies nearer to the elevated pole, and stands n above the equator. In Foerster's
+formulas p, n and the azimuth a are counted from the elevated pole, which makes them the same in both hemispheres.
+"""
+
+from __future__ import annotations
+
+import math
+
+import erfa
+import numpy as np
+from numpy.typing import ArrayLike
+
+from almucantar.plugin import DEGREE, Floats, Mask, wrap
+
+WEST = 270 * DEGREE
+HORIZON = -1.5 * DEGREE
+_NEAR_PRIME_VERTICAL = 5 * DEGREE
+
+
+def hemisphere(latitude: float) -> float:
+    """+1 where the north pole is elevated, and −1 where the south pole is."""
+    return 1.0 if latitude >= 0 else -1.0
+
+
+def from_pole(dec: ArrayLike, latitude: float) -> Floats:
+    """The distance p from the elevated pole."""
+    return np.asarray(math.pi / 2 - np.multiply(dec, hemisphere(latitude)))
+
+
+def in_prime_vertical(axis_azimuth: ArrayLike) -> Mask:
+    """Whether the axis lies nearly north and south."""
+    return np.asarray(abs(wrap(axis_azimuth, math.pi)) < _NEAR_PRIME_VERTICAL)
+
+
+def leading_end(axis_azimuth: ArrayLike) -> Floats:
+    """The azimuth of the leading end, from that of either."""
+    return np.where(
+        in_prime_vertical(axis_azimuth), wrap(axis_azimuth, math.pi), np.mod(axis_azimuth, math.pi) + math.pi
+    )
+
+
+def axis_place(azimuth: ArrayLike, altitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
+    """The hour angle and declination of one end of the axis: 90° − m and n of Bessel, for the west end."""
+    hour_angle, dec = erfa.ae2hd(azimuth, altitude, latitude)
+    return hour_angle, dec
+
+
+def azimuth_for(n: ArrayLike, latitude: ArrayLike, altitude: ArrayLike = 0.0) -> Floats:
+    """The azimuth a of the poleward end: sin n = sin i sin φ + cos i cos φ cos a. It is 0 where n is out of reach."""
+    cosine = (np.sin(n) - np.sin(altitude) * np.sin(np.abs(latitude))) / (np.cos(altitude) * np.cos(latitude))
+    return np.asarray(np.arccos(np.clip(cosine, -1, 1)))
+
+
+def altitude_for(n: ArrayLike, latitude: ArrayLike, azimuth: ArrayLike) -> Floats:
+    """The same equation, solved for the altitude i of the poleward end."""
+    up, along = np.sin(np.abs(latitude)), np.cos(latitude) * np.cos(azimuth)
+    return np.asarray(np.arcsin(np.clip(np.sin(n) / np.hypot(up, along), -1, 1)) - np.arctan2(along, up))
+
+
+def half_interval(p: ArrayLike, n: ArrayLike) -> Floats:
+    """M, half the hour angle between a star's two passages: cos M = tan n / tan p."""
+    return np.asarray(np.arccos(np.clip(np.tan(n) / np.tan(p), -1, 1)))
+
+
+def passage_hours(dec: ArrayLike, azimuth: float, latitude: float, offset: ArrayLike = 0.0) -> Floats:
+    """The two hour angles, along a new first axis, at which stars cross a level instrument; NaN if they never do.
+
+    The line of sight is ``offset`` toward the end of the axis that has this ``azimuth``.
+    """
+    hour_angle, n = axis_place(azimuth, 0.0, latitude)
+    cosine = (np.sin(offset) - np.sin(dec) * np.sin(n)) / (np.cos(dec) * np.cos(n))
+    apart = np.arccos(np.where(abs(cosine) <= 1, cosine, np.nan))
+    return np.array([hour_angle - apart, hour_angle + apart])
+
+
+def crossing_rate(p: ArrayLike, n: ArrayLike) -> Floats:
+    """How far a star moves across the wire for a unit change of its hour angle: sin p cos n sin M."""
+    return np.asarray(np.sqrt(np.maximum(np.sin(p) ** 2 - np.sin(n) ** 2, 0)))
+
+
+def altitude_at(hour_angle: ArrayLike, dec: ArrayLike, latitude: float) -> Floats:
+    """Without refraction. NaN passes through."""
+    sine = np.sin(dec) * math.sin(latitude) + np.cos(dec) * math.cos(latitude) * np.cos(hour_angle)
+    return np.asarray(np.arcsin(np.clip(sine, -1, 1)))

@@ -1,0 +1,26 @@
+"""What the methods' trials have in common: a site in each hemisphere, and stars that mirror each other."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from almucantar import FieldBook
+
+WIRES = {"I": "-3 arcmin", "II": "0 arcmin", "III": "3 arcmin"}
+
+
+def trial_book(method: str, sign: int, stars: Mapping[str, Sequence[float]], **sections: Any) -> FieldBook:
+    """A book without a table, for stars given by right ascension in hours and degrees from the elevated pole."""
+    places = {
+        name: {"place": "apparent", "ra": f"{15 * ra} deg", "dec": f"{sign * (90 - p)} deg"}
+        for name, (ra, p) in stars.items()
+    }
+    usual = {
+        "site": {"latitude": f"{sign * 52.505} deg"},
+        "clock": {"keeps": "local sidereal", "date": "1888-03-20"},
+        "instrument": {"wires": WIRES},
+        "plan": {"start": "6 00", "end": "5 59", "min_altitude": "5 deg"},
+        "stars": places,
+    }
+    return FieldBook(method, **usual | sections)
