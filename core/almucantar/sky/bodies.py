@@ -40,7 +40,7 @@ class Body:
 BODIES = {
     body.name.lower(): body
     for body in (
-        Body("Sun", 696000 * _KM, 0, (1.6, 3.1, 1.8), 0.02 * ARCSEC),
+        Body("Sun", 696000 * _KM, 0, (1.6, 3.1, 1.8), 0.001 * ARCSEC),
         Body("Moon", 1737.4 * _KM, 0, (3.0, 5.1, 1.8), 0.7 * ARCSEC),
         Body("Venus", 6051.8 * _KM, 2, (350, 1020, 150), 0.02 * ARCSEC),
         Body("Mars", 3396.2 * _KM, 4, (2600, 7100, 400), 0.02 * ARCSEC),
@@ -112,7 +112,7 @@ def _ephemeris(body: Body, tt: Floats, earth: EarthState, path: Path | str | Non
         with SPK.open(str(path)) as kernel:
 
             def barycentric(links: list[tuple[int, int]], days: Floats) -> Floats:
-                return np.asarray(sum(kernel[link].compute(erfa.DJ00, days) for link in links)) * _KM
+                return np.asarray(sum(kernel[link].compute(erfa.DJ00, days) for link in links) * _KM)
 
             centre = barycentric([(0, 3), (3, 399)], tt)
             yield lambda light_time: earth.rotate(barycentric(chain, tt - light_time) - centre)

@@ -1,0 +1,29 @@
+"""Position, azimuth and the deflection of the vertical, with a sextant, a theodolite or a total station."""
+
+from __future__ import annotations
+
+from almucantar import plugin
+
+ALMUCANTAR_API = 1
+__all__: list[str] = []
+
+
+@plugin.hookimpl
+def almucantar_methods() -> list[plugin.Method]:
+    from almucantar_field.azimuth.method import Azimuth
+    from almucantar_field.fix.method import AltitudeFix
+
+    return [AltitudeFix(), Azimuth()]
+
+
+@plugin.hookimpl
+def almucantar_instruments() -> list[type[plugin.Instrument]]:
+    from almucantar_field.sextant import Sextant
+    from almucantar_field.theodolite import Theodolite, TotalStation
+
+    return [Sextant, Theodolite, TotalStation]
+
+
+@plugin.hookimpl
+def almucantar_examples() -> dict[str, str]:
+    return plugin.packaged_examples(__name__)

@@ -1,0 +1,118 @@
+"""A navigator's form: from the reading to the observed altitude, and from the almanac to the intercept."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal
+
+import attrs
+import erfa
+import numpy as np
+
+from almucantar.plugin import Fit, Floats, Series, Sheet, Values, wrap
+from almucantar_field.fix.sights import Sights
+from almucantar_field.sextant import Sextant
+from almucantar_field.theodolite import Theodolite
+
+
+@attrs.frozen(eq=False, slots=False)
+class Form:
+    """The steps of each sight, worked from the field book's own position and clock correction."""
+
+    sights: Sights
+    fit: Fit
+
+    @cached_property
+    def assumed(self) -> Values:
+        given = self.sights.given
+        return {**self.fit.values, **{name: given[name] for name in ("latitude", "longitude", "clock_correction")}}
+
+    @cached_property
+    def corrections(self) -> dict[str, Floats]:
+        """What is added to the apparent altitude to give that of the body's centre, seen from the Earth's."""
+        sights, values = self.sights, self.fit.values
+        return {
+            "refraction": -sights.sky.refraction(sights.apparent_altitudes(values)),
+            "semidiameter": self._to_centre(values),
+            "parallax": self._parallax(values),
+        }
+
+    @cached_property
+    def observed(self) -> Floats:
+        return np.asarray(self.sights.apparent_altitudes(self.fit.values) + sum(self.corrections.values()))
+
+    @cached_property
+    def computed(self) -> Floats:
+        return self._centre(self.assumed) + self._parallax(self.assumed)
+
+    @property
+    def lines(self) -> dict[str, Series]:
+        """Each sight's azimuth and intercept."""
+        return {
+            "azimuth": Series.angles(self.sights.sky.place(self.assumed).azimuth, digits=1),
+            "intercept": self._small(self.observed - self.computed),
+        }
+
+    def sheets(self) -> Iterator[Sheet]:
+        yield self._altitudes()
+        yield self._intercepts()
+
+    def _altitudes(self) -> Sheet:
+        observations, instrument = self.sights.run.observations, self.sights.run.instrument
+        columns = {name: Series(observations[name]) for name in ("target", "limb", "face") if name in observations}
+        if isinstance(instrument, Sextant | Theodolite):
+            for name, step in instrument.steps(self.fit.values).items():
+                columns[name] = self._large(step) if name in ("Hs", "halving") else self._small(step)
+        columns["Ha"] = self._large(self.sights.apparent_altitudes(self.fit.values))
+        columns |= {name: self._small(step) for name, step in self.corrections.items()}
+        note = "Each correction is added, from left to right. Ha is the apparent altitude, and Ho the observed one."
+        return Sheet("Altitude corrections", columns | {"Ho": self._large(self.observed)}, note=note)
+
+    def _intercepts(self) -> Sheet:
+        run, sky = self.sights.run, self.sights.sky
+        local, declination = self._almanac(self.assumed)
+        position = sky.under_way(self.assumed)
+        columns = {
+            "target": Series(run.observations["target"]),
+            "time": Series(sky.readings, "s", style="clock", digits=0),
+        }
+        if sky.moving:
+            columns["latitude"] = self._large(position["latitude"], "NS")
+            columns["longitude"] = self._large(wrap(position["longitude"]), "EW")
+        if run.site.longitude is not None:
+            columns["GHA"] = self._large((local - position["longitude"]) % math.tau)
+        columns |= {
+            "LHA": self._large(local % math.tau),
+            "declination": self._large(declination, "NS"),
+            "Hc": self._large(self.computed),
+            "Ho": self._large(self.observed),
+        }
+        note = "From the position under [site]. The intercept is Ho − Hc: positive toward the body."
+        return Sheet("Intercepts", columns | self.lines, note=note)
+
+    def _almanac(self, values: Values) -> tuple[Floats, Floats]:
+        """The geocentric local hour angle and declination."""
+        sky = self.sights.sky
+        ra, declination = sky.apparent(sky.under_way(values))
+        return sky.place(values).sidereal_time - ra, declination
+
+    def _to_centre(self, values: Values) -> Floats:
+        limb = self.sights.run.observations.get("limb", "")
+        return np.asarray(self.sights.sky.place(values).semidiameter * ((limb == "lower") * 1.0 - (limb == "upper")))
+
+    def _centre(self, values: Values) -> Floats:
+        places = self.sights.sky.place(values)
+        return places.altitude - places.refraction + self._to_centre(values)
+
+    def _parallax(self, values: Values) -> Floats:
+        places = self.sights.sky.place(values)
+        geocentric = erfa.hd2ae(*self._almanac(values), places.latitude)[1]
+        return np.where(places.semidiameter > 0, geocentric - self._centre(values), 0.0)
+
+    def _large(self, radians: Floats, style: Literal["dms", "NS", "EW"] = "dms") -> Series:
+        return Series.angles(radians, style=style, digits=-2 if self.sights.unit == "arcmin" else 1)
+
+    def _small(self, radians: Floats) -> Series:
+        return Series.angles(radians, self.sights.unit, style="signed", digits=1)

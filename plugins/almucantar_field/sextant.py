@@ -1,0 +1,94 @@
+"""The sextant, over the sea, over an artificial horizon, or with a bubble."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from almucantar.plugin import (
+    ARCSEC,
+    Angle,
+    Choice,
+    Field,
+    Floats,
+    InputError,
+    Instrument,
+    Measure,
+    Parameter,
+    Sight,
+    Values,
+)
+
+ARCMIN = 60 * ARCSEC
+_DIP = 1.76 * ARCMIN  # times the root of the height in metres: the Nautical Almanac's, with the usual refraction
+_NOISE = {"sea": 0.5 * ARCMIN, "artificial": 0.2 * ARCMIN, "bubble": 2 * ARCMIN}
+
+
+class Sextant(Instrument):
+    """Its line of sight is the reading plus the index correction, and only then halved, or lowered by the dip."""
+
+    kind = "sextant"
+    role = "altitude"
+    constants = (
+        Field("horizon", Choice("sea", "natural", "visible", "artificial", "bubble"), "What the sight is taken from."),
+        Field("index_correction", Angle(-5, 5), "Added to the reading: positive off the arc.", aliases=("ic",)),
+        Field("eye_height", Measure("m", 0, 3000), "Above the sea.", aliases=("height_of_eye",)),
+    )
+    columns = (Field("altitude", Angle(-5, 180), "The reading of the arc.", aliases=("hs", "sextant_altitude")),)
+    unknowns = ("index_correction",)
+
+    @cached_property
+    def horizon(self) -> str:
+        """``sea``, ``artificial`` or ``bubble``."""
+        horizon, height, where = self.given["horizon"], self.given["eye_height"], self.run.where("instrument")
+        if horizon is None and height is None:
+            raise InputError("'horizon' is missing", "Say sea, artificial or bubble.", where)
+        if horizon in ("artificial", "bubble"):
+            if height:
+                self.run.warn("no-dip", f"eye_height is not used: the {horizon} horizon has no dip.")
+            return str(horizon)
+        if height is None:
+            raise InputError("a sea horizon needs 'eye_height'", "Add it, like '2.5 m' or '8 ft'.", where)
+        return "sea"
+
+    @property
+    def arc_per_altitude(self) -> int:
+        """A body stands as far above an artificial horizon as its image does below."""
+        return 2 if self.horizon == "artificial" else 1
+
+    def noise(self) -> float:
+        return _NOISE[self.horizon]
+
+    def parameters(self) -> list[Parameter]:
+        correction = self.given["index_correction"] or 0.0
+        found = [Parameter("index_correction", correction, shown="arcmin", style="signed", sigma=0.1 * ARCMIN)]
+        if self.horizon == "sea":  # air that is warmer or colder than the water moves the whole horizon
+            dip = _DIP * math.sqrt(self.given["eye_height"])
+            found.append(Parameter("dip", dip, shown="arcmin", sigma=0.3 * ARCMIN))
+        return found
+
+    def steps(self, values: Values) -> dict[str, Floats]:
+        """The reading, then each amount that is added to it on the way to the apparent altitude."""
+        reading = self._readings
+        steps = {"Hs": reading, "index": np.full(len(reading), values["index_correction"])}
+        if self.horizon == "sea":
+            steps["dip"] = np.full(len(reading), -values["dip"])
+        elif self.horizon == "artificial":
+            steps["halving"] = -(reading + steps["index"]) / 2
+        return steps
+
+    def line_of_sight(self, values: Values) -> Sight:
+        return Sight(np.sum(list(self.steps(values).values()), axis=0))
+
+    @cached_property
+    def _readings(self) -> Floats:
+        """Zeros if there are none: for equal altitudes the arm need only stay clamped."""
+        observations = self.run.observations
+        readings = observations.get("altitude", np.nan if "altitude" in observations else 0.0)
+        observations.refuse(np.isnan(readings), "the cell is blank", "Fill it in, or remove the row.", "altitude")
+        remedy = "If it is a double altitude, set [instrument] horizon = 'artificial'."
+        beyond = readings > math.radians(90.5) * self.arc_per_altitude
+        observations.refuse(beyond, "the altitude is over 90°", remedy, "altitude")
+        return readings
