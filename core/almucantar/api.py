@@ -25,7 +25,7 @@ Source = FieldBook | str | Path
 
 def load(path: str | Path, *, registry: Registry | None = None) -> FieldBook:
     """The field book in a file: TOML, a bare table, or a format that a plugin reads."""
-    return read_book(Path(path), (registry or default_registry()).readers.values())
+    return read_book(Path(path), registry or default_registry())
 
 
 def example(name: str, *, registry: Registry | None = None) -> FieldBook:

@@ -65,9 +65,7 @@ class _Checker:
         self.files: list[Path] = []
 
     def section(self, name: str, fields: Iterable[Field]) -> dict[str, Any]:
-        values = read_section(
-            self.book.get(name), fields, self.origin, (name,), self.faults, self.registry.readers.values()
-        )
+        values = read_section(self.book.get(name), fields, self.origin, (name,), self.faults, self.registry)
         self.files += [value for value in values.values() if isinstance(value, Path)]
         return values
 
@@ -192,14 +190,16 @@ class _Checker:
     def instrument(self, method: Method) -> tuple[type[Instrument] | None, dict[str, Any]]:
         if method.instrument is None:
             return None, self.section("instrument", ())
-        role = self.registry.instruments[method.instrument].role
-        fitting = {name: kind for name, kind in self.registry.instruments.items() if kind.role == role}
-        name = str(self.book.get("instrument.kind") or method.instrument).strip().lower()
-        if name not in fitting:
-            cause = f"{method.name} cannot use an instrument of kind {quoted(name)}"
-            self.faults.add(cause, suggest(name, fitting), self.origin.where("instrument", "kind"))
-            self.faults.check()
-        return fitting[name], self.section("instrument", (Field("kind", Text()), *fitting[name].constants))
+        usual = self.registry.instrument(method.instrument)
+        with self.faults.catch(self.origin.where("instrument", "kind")):
+            kind = self.registry.instrument(Text().parse(self.book.get("instrument.kind") or usual.kind))
+            if kind.role != usual.role:
+                fitting = [name for name, other in self.registry.instruments.items() if other.role == usual.role]
+                raise InputError(
+                    f"{method.name} cannot use an instrument of kind {kind.kind!r}", f"Use {' or '.join(fitting)}."
+                )
+            return kind, self.section("instrument", (Field("kind", Text()), *kind.constants))
+        raise InputError.of(self.faults.found)
 
     def model(self, values: Mapping[str, Any]) -> tuple[Model, System | None]:
         units = {"pole_x": u.rad, "pole_y": u.rad, "dut1": u.s, "delta_t": u.s}

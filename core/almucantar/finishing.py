@@ -90,7 +90,7 @@ def _provenance(run: Run) -> dict[str, Any]:
         "changed": {
             ".".join(path): str(book.get(".".join(path))) for path, line in book.origin.lines.items() if line == 0
         },
-        "plugin": str(run.registry.owners("methods")[run.method.name]),
+        "plugin": str(run.registry.owner("methods", run.method.name)),
         "system": run.system.name if run.system else "IAU 2006/2000A",
         "catalogs": {catalog.name: catalog.version for catalog in catalogs},
         "versions": dict(_versions()),

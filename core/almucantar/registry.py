@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import importlib
 import os
+import re
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import attrs
 import pluggy
@@ -63,6 +64,7 @@ class Registry:
         self._plugins: dict[str, Plugin] = {}
         self._failures: list[Failure] = []
         self._offers: dict[str, dict[str, tuple[Any, Plugin | None]]] = {}
+        self._unasked: dict[str, list[pluggy.HookImpl]] = {}
         self._recipe: tuple[Callable[..., Registry], tuple[Any, ...]]
         self.disabled: tuple[Plugin, ...] = ()
         plugins = [
@@ -118,25 +120,29 @@ class Registry:
         else:
             self._plugins[plugin.name] = plugin
 
-    def _offered(self, kind: str) -> dict[str, tuple[Any, Plugin | None]]:
+    def _offered(self, kind: str, wanted: str | None = None) -> dict[str, tuple[Any, Plugin | None]]:
+        """What the plugins offer. The first to claim a name keeps it, so none after that is asked for ``wanted``."""
         with self._lock:
             if kind not in self._offers:
-                offers: dict[str, tuple[Any, Plugin | None]] = {name: (item, None) for name, item in _core_offers(kind)}
-                for hook in getattr(self._manager.hook, f"almucantar_{kind}").get_hookimpls():
-                    plugin = self._plugins[hook.plugin_name]
-                    try:
-                        items = _named(kind, hook.function() or ())
-                    except (Exception, SystemExit) as error:
-                        self._failures.append(Failure(plugin, f"almucantar_{kind}: {_cause(error)}"))
-                        continue
-                    for name, item in items:
-                        if name in offers:
-                            cause = f"among {kind}, the name {name!r} is taken by {offers[name][1] or 'the core'}"
-                            self._failures.append(Failure(plugin, cause))
-                        else:
-                            offers[name] = item, plugin
-                self._offers[kind] = offers
-            return self._offers[kind]
+                self._offers[kind] = {name: (item, None) for name, item in _core_offers(kind)}
+                self._unasked[kind] = getattr(self._manager.hook, f"almucantar_{kind}").get_hookimpls()
+            while self._unasked[kind] and wanted not in self._offers[kind]:
+                self._ask(kind, self._unasked[kind].pop(0))
+            return dict(self._offers[kind])
+
+    def _ask(self, kind: str, hook: pluggy.HookImpl) -> None:
+        plugin, offers = self._plugins[hook.plugin_name], self._offers[kind]
+        try:
+            items = _named(kind, hook.function() or ())
+        except (Exception, SystemExit) as error:
+            self._failures.append(Failure(plugin, f"almucantar_{kind}: {_cause(error)}"))
+            return
+        for name, item in items:
+            if name in offers:
+                cause = f"among {kind}, the name {name!r} is taken by {offers[name][1] or 'the core'}"
+                self._failures.append(Failure(plugin, cause))
+            else:
+                offers[name] = item, plugin
 
     def _items(self, kind: str) -> Mapping[str, Any]:
         return MappingProxyType({name: item for name, (item, _) in self._offered(kind).items() if item is not None})
@@ -156,9 +162,9 @@ class Registry:
             self._offered(kind)
         return self.failures
 
-    def owners(self, kind: str) -> dict[str, Plugin | None]:
-        """The plugin behind each name of a kind such as ``"methods"``; None stands for the core."""
-        return {name: plugin for name, (_, plugin) in self._offered(kind).items()}
+    def owner(self, kind: str, name: str) -> Plugin | None:
+        """The plugin behind a name of a kind such as ``"methods"``; None stands for the core."""
+        return self._offered(kind, name)[name][1]
 
     @property
     def methods(self) -> Mapping[str, Method]:
@@ -189,21 +195,29 @@ class Registry:
         return self._items("examples")
 
     def method(self, name: str) -> Method:
-        return self._find("method", name, self.methods)  # type: ignore[no-any-return]
+        return cast("Method", self._find("methods", name))
+
+    def instrument(self, kind: str) -> type[Instrument]:
+        return cast("type[Instrument]", self._find("instruments", kind))
 
     def system(self, name: str) -> System:
-        return self._find("system", name, self.systems)  # type: ignore[no-any-return]
+        return cast("System", self._find("systems", name))
 
     def example(self, name: str) -> str:
-        return self._find("example", name, self.examples)  # type: ignore[no-any-return]
+        return cast("str", self._find("examples", name))
 
-    def _find(self, noun: str, name: str, items: Mapping[str, Any]) -> Any:
-        for spelling in (name, name.lower(), name.lower().replace("_", "-").replace(" ", "-")):
-            if spelling in items:
-                return items[spelling]
+    def _find(self, kind: str, name: str) -> Any:
+        if found := self._offered(kind, name).get(name):
+            return found[0]
+        items = self._items(kind)
+        for known, item in items.items():
+            if re.sub("[_ ]", "-", known.lower()) == re.sub("[_ ]", "-", name.lower()):
+                return item
         missing = [*map(str, self._failures), *(f"plugin {plugin} is switched off" for plugin in self.disabled)]
         remedy = suggest(name, items) if items else "Install a plugin that has it."
-        raise InputError(f"there is no {noun} {quoted(name)}", remedy + "".join(f" Note: {line}." for line in missing))
+        raise InputError(
+            f"there is no {kind[:-1]} {quoted(name)}", remedy + "".join(f" Note: {line}." for line in missing)
+        )
 
 
 def _itself(plugin: object) -> object:

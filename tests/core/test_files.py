@@ -60,12 +60,13 @@ MARKED = joined(";", lambda cell: re.sub(r"(\d+) (\d+) (\d+)\.(\d)", r"\1h \2m \
         TABLE.replace("\n", "  \n\n,,,,\n# a remark, with 'quotes\"\n"),
         "sep=;\n" + joined(";"),
         "Vienna, autumn of 1865\nObserver unknown,,,,\n\n" + TABLE,
+        "# made by a script\n# " + TABLE,
         TABLE.encode("utf-8-sig"),
         TABLE.encode("utf-16"),
         TABLE.encode("utf-16-be"),
         ("# 35°30′\n".replace("′", "’") + TABLE).encode("cp1252"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_text_tables(tmp_path, content):
     assert columns_of(beside(tmp_path, content)) == CLEAN
@@ -151,6 +152,9 @@ def test_all_faults_come_at_once_with_line_and_column(tmp_path):
         ("gamma UMa, II,   18 00 05.0, ,", "gamma UMa, II, 18 00 05.0, 3,", "one end"),
         ("gamma UMa, II,", "gama UMa, II,", "Did you mean 'gamma UMa'"),
         ("gamma UMa, II,", ", II,", "blank"),
+        ("gamma UMa, II,", "#N/A, II,", "'#N/A' is not in"),
+        ("+0.543 s/d", "1,543 s/d", "decimals or thousands"),
+        ("16.9,        18.0", '"16,900", 18.0', "decimals or thousands"),
     ],
 )
 def test_a_fault_names_its_line_and_remedy(tmp_path, old, new, words):

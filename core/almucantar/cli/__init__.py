@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -44,7 +46,7 @@ def build(arguments: list[str]) -> typer.Typer:
                 typer.main.get_command(alone)
             except Exception as error:
                 complain(
-                    f"the command {name!r} of {default_registry().owners('commands')[name]} is broken: {error}",
+                    f"the command {name!r} of {default_registry().owner('commands', name)} is broken: {error}",
                     "Warning",
                 )
             else:
@@ -53,6 +55,9 @@ def build(arguments: list[str]) -> typer.Typer:
 
 
 def main() -> None:
+    # Most of a short run is imports, whose objects live to the end. Sweeping them for garbage costs a fifth of it.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")

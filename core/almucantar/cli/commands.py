@@ -121,7 +121,9 @@ def plugins(as_json: AsJson = False) -> None:
     registry = default_registry()
     failures = registry.check()
     offers = {
-        plugin: {kind: [name for name, owner in registry.owners(kind).items() if owner == plugin] for kind in KINDS}
+        plugin: {
+            kind: [name for name in getattr(registry, kind) if registry.owner(kind, name) == plugin] for kind in KINDS
+        }
         for plugin in registry.plugins
     }
     if as_json:

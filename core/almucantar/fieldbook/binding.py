@@ -16,11 +16,12 @@ from almucantar.errors import MOST_FAULTS_SHOWN, Faults, InputError, quoted, sug
 from almucantar.fieldbook.book import Origin
 from almucantar.fieldbook.dates import Stamp, counted_stamps, to_mjd
 from almucantar.fieldbook.kinds import Date, Epoch, Field, File, Flag, Integer, Kind, Many, Measure, Reading, Rows
-from almucantar.fieldbook.reader import Reader, read_entry
+from almucantar.fieldbook.reader import read_entry
 from almucantar.fieldbook.table_files import read_raw_table
 from almucantar.fieldbook.tables import RawColumn, RawTable, cell_text, plain_key
 from almucantar.fieldbook.units import NoUnitError
 from almucantar.observation import Observations
+from almucantar.registry import Registry
 
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+-]*")
 _BLANK_STAMP = Stamp(math.nan, math.nan)
@@ -43,7 +44,7 @@ def read_section(
     origin: Origin,
     path: tuple[str, ...],
     faults: Faults,
-    readers: Iterable[Reader] = (),
+    registry: Registry | None = None,
 ) -> dict[str, Any]:
     """The value of every field: as given, by default, or None."""
     declared = _by_name(fields)
@@ -57,7 +58,7 @@ def read_section(
         else:
             values[field.name] = None
             with faults.catch(where):
-                values[field.name] = _read_value(field.kind, value, origin, (*path, field.name), readers)
+                values[field.name] = _read_value(field.kind, value, origin, (*path, field.name), registry)
     for field in declared.values():
         if field.name not in values:
             values[field.name] = None if field.default is None else field.kind.parse(field.default)
@@ -66,9 +67,26 @@ def read_section(
     return values
 
 
-def _read_value(kind: Kind, value: Any, origin: Origin, path: tuple[str, ...], readers: Iterable[Reader]) -> Any:
+def _may_be_thousands(kind: Kind, text: str, unit: str | None) -> bool:
+    """Whether ``1,500 m`` is as possible with a thousands separator as with a decimal comma."""
+    if not (isinstance(kind, Measure) and re.match(r"\s*[+−-]?[1-9]\d{0,2},\d{3}(?!\d)", text)):
+        return False
+    try:
+        kind.parse(text.replace(",", ""), unit)
+    except InputError:
+        return False
+    return True
+
+
+def _comma_fault(text: str) -> tuple[str, str]:
+    return f"the comma of {quoted(text)} may mark decimals or thousands", "Write a decimal point, or no comma."
+
+
+def _read_value(kind: Kind, value: Any, origin: Origin, path: tuple[str, ...], registry: Registry | None) -> Any:
     if isinstance(kind, Rows):
-        return read_entry(value, origin, path, _by_name(kind.columns), readers)
+        return read_entry(value, origin, path, _by_name(kind.columns), registry)
+    if isinstance(value, str) and _may_be_thousands(kind, value, None):
+        raise InputError(*_comma_fault(value))
     parsed = kind.parse(value)
     return origin.folder / Path(parsed) if isinstance(kind, File) else parsed
 
@@ -83,7 +101,7 @@ def read_columns(table: RawTable, fields: Iterable[Field], faults: Faults) -> di
     for column in table.columns:
         if not (field := declared.get(column.key)):
             faults.add(f"unknown column {quoted(column.name)}", suggest(column.key, declared), table.where())
-        elif field.name in columns:
+        elif field.name in columns and field.name != "note":
             faults.add(f"there are two columns for {field.name!r}", "Keep one.", table.where())
         else:
             columns[field.name] = _read_column(column, field, table, faults)
@@ -143,7 +161,7 @@ def _read_cells(
     seen: dict[str, Any] = {} if field.required else {"": blank}
     if field.default is not None:
         seen[""] = kind.parse(field.default)
-    values = []
+    values, has_points = [], any("." in cell for cell in column.texts())
     for row, cell in zip(rows, column.texts(), strict=True):
         if cell not in seen:
             if faults.full:
@@ -151,6 +169,8 @@ def _read_cells(
             try:
                 if not cell:
                     raise InputError("the cell is blank", "Fill it in, or remove the row.")
+                if has_points and "," in cell and _may_be_thousands(kind, cell, column.unit):
+                    raise InputError(*_comma_fault(cell))
                 parsed = kind.parse(cell, column.unit)
                 seen[cell] = to_mjd(parsed) if isinstance(kind, Date) else parsed
             except InputError as error:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ _DATES = [
 ]
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?(?::(\d\d))?", re.ASCII)
 _ZONE = re.compile(rf" ?(z|utc|gmt|{_OFFSET.pattern})$", re.ASCII)
+_USUAL = re.compile(r"(?:(\d{4}-\d\d-\d\d)[ T])?([01]?\d|2[0-3])[ :]([0-5]\d)[ :]([0-5]\d(?:\.\d+)?)", re.ASCII)
 _HALF_DAY = re.compile(r" ?([ap])\.? ?m\.?$")
 # The count's MJD at zero, and its units in a day.
 _COUNTS = {"jd": (-2400000.5, 1.0), "mjd": (0.0, 1.0), "unix": (40587.0, DAY)}
@@ -85,6 +87,11 @@ def _split_date(text: str, order: str) -> tuple[float, str]:
         raise InputError(f"{quoted(match[0].strip())} is not in the calendar", "Check the day and the month.") from None
 
 
+@lru_cache(maxsize=64)
+def _usual_date(text: str) -> float:
+    return _split_date(text, "")[0]
+
+
 def counted_stamps(values: Floats, unit: str) -> Floats | None:
     """Julian dates, MJDs or Unix times as rows of a ``Stamp``'s numbers; None for other units or wild values."""
     if unit.lower() not in _COUNTS:
@@ -107,6 +114,9 @@ def _count(value: float, unit: str) -> Stamp:
 
 def parse_stamp(text: str, unit: str | None = None) -> Stamp:
     """A date, a time of day or both. ``unit`` is the column's: jd, mjd, unix, dmy, mdy, or a unit of time."""
+    if (usual := _USUAL.fullmatch(text)) and unit is None:  # a long log is nearly always in this form
+        seconds = int(usual[2]) * 3600 + int(usual[3]) * 60 + float(usual[4])
+        return Stamp(_usual_date(usual[1]) if usual[1] else math.nan, round(seconds, 9))
     body, declared = " ".join(tidy(text).lower().split()), (unit or "").lower()
     if prefixed := re.fullmatch(r"(jd|mjd|unix) ?([-\d.]+)", body):
         body, declared = prefixed[2], prefixed[1]

@@ -19,6 +19,28 @@ _NAME = re.compile(r"[^\s\[(]+(?: ?\[[^\]]*\]| ?\([^)]*\))?")
 _RULE = re.compile(r"""[\s,;|"=+:-]*""")
 
 
+def is_comment(text: str) -> bool:
+    """It begins with ``#``, but not as a spreadsheet's error does: that row is an observation, and must be refused."""
+    return text.startswith("#") and not re.match(r"#(N/A|NV|[A-Z/0]+[!?])", text)
+
+
+def _uncomment_header(lines: list[str], known: Collection[str]) -> None:
+    """NumPy and gnuplot put the header in the last comment above the numbers."""
+
+    def names(line: str) -> int:
+        return max(find_header([_split(line, separator)], known)[1] for separator in _SEPARATORS) // 1000
+
+    written = [at for at, line in enumerate(lines[:200]) if line.strip()]
+    comments = list(itertools.takewhile(lambda at: is_comment(lines[at].lstrip()), written))
+    body = written[len(comments) :][:_MOST_TITLE_LINES]
+    if (
+        comments
+        and names(header := lines[comments[-1]].replace("#", " ", 1)) > 1
+        and all(names(lines[at]) < 2 for at in body)
+    ):
+        lines[comments[-1]] = header
+
+
 def find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> tuple[int, int]:
     """Which of a table's first rows is its header, and how sure that is.
 
@@ -48,17 +70,18 @@ def read_delimited(text: str, file: str | None, first_line: int = 1, known: Coll
     """The table in ``text``, which begins at ``first_line`` of ``file``. ``known`` names help to find its header."""
     check_size(text.count("\n") - _MOST_TITLE_LINES, 0, Location(file))
     lines = text.split("\n")
+    if (longest := max(map(len, lines))) > _LONGEST_LINE:
+        where = Location(file, first_line + [len(line) for line in lines].index(longest))
+        raise InputError(f"a line is over the limit of {_LONGEST_LINE:,} characters", "Check the file.", where)
+    _uncomment_header(lines, known)
     numbered = (
         (number, line)
         for number, line in enumerate(lines, first_line)
-        if not (line.lstrip(' \t"').startswith("#") or _RULE.fullmatch(line) or line[:4].lower() == "sep=")
+        if not (is_comment(line.lstrip(' \t"')) or _RULE.fullmatch(line) or line[:4].lower() == "sep=")
     )
     head = list(itertools.islice(numbered, _MOST_TITLE_LINES))
     if not head:
         raise InputError("the table is empty", "Write a header and at least one row.", Location(file, first_line))
-    if (longest := max(map(len, lines))) > _LONGEST_LINE:
-        where = Location(file, first_line + [len(line) for line in lines].index(longest))
-        raise InputError(f"a line is over the limit of {_LONGEST_LINE:,} characters", "Check the file.", where)
 
     split = {separator: [_split(line, separator) for _, line in head] for separator in _SEPARATORS}
     found = {separator: find_header(rows, known) for separator, rows in split.items()}
@@ -89,7 +112,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _records(lines: list[str], separator: str, above: int, file: str | None) -> Iterator[tuple[int, list[str]]]:
     """The rows after the header, each with the line it starts on. A quoted cell may hold a line end."""
-    blanked = ("\n" if line.lstrip().startswith("#") else line + "\n" for line in lines)
+    blanked = ("\n" if is_comment(line.lstrip()) else line + "\n" for line in lines)
     reader = csv.reader(blanked, delimiter=separator, skipinitialspace=True)
     start = above + 1
     unclosed = "a quotation mark is never closed", "Close it, or remove it."

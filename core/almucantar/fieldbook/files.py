@@ -28,7 +28,7 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
     try:
         too_large = path.stat().st_size > most
         with path.open("rb") as file:
-            data = b"" if too_large else file.read(most + 1)
+            data = b"" if too_large else file.read(-1 if path.is_file() else most + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise InputError(f"cannot read the file: {reason.lower()}", "Check its name and folder.", where) from None

@@ -17,6 +17,7 @@ from almucantar.fieldbook.delimited import read_delimited
 from almucantar.fieldbook.files import decode, read_text
 from almucantar.fieldbook.table_files import read_raw_table
 from almucantar.fieldbook.tables import RawTable, plain_key
+from almucantar.registry import Registry
 
 _KEY = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
 _SECTION = re.compile(rf"\s*\[\s*({_KEY}(?:\s*\.\s*{_KEY})*)\s*\]")
@@ -43,21 +44,21 @@ def table_from(columns: Any, *, file: str | Path, lines: Any, notices: Iterable[
     return attrs.evolve(RawTable.from_data(columns, str(file)), lines=lines, notices=tuple(notices))
 
 
-def read_book(path: Path, readers: Iterable[Reader]) -> FieldBook:
+def read_book(path: Path, registry: Registry | None) -> FieldBook:
     with located(Location(str(path))):
         head = _head(path)
         if path.suffix.lower() == ".toml" or _FIELD_BOOK.search(head) or (path.exists() and not path.is_file()):
             text, notices = read_text(path)
-            return parse_book(text, Origin(str(path), notices=tuple(notices)), readers)
-        if claimed := _read_by_plugin(path, readers):
+            return parse_book(text, Origin(str(path), notices=tuple(notices)), registry)
+        if claimed := _read_by_plugin(path, registry):
             return FieldBook.assemble(claimed.settings, claimed.table, Origin(str(path), foreign=True))
         return FieldBook.assemble({"format": FORMAT}, read_raw_table(path, COMMON_COLUMNS), Origin(str(path)))
 
 
-def parse_book(text: str, origin: Origin, readers: Iterable[Reader] = ()) -> FieldBook:
+def parse_book(text: str, origin: Origin, registry: Registry | None = None) -> FieldBook:
     """The field book in TOML text."""
     try:
-        settings = tomli.loads(text)
+        settings = tomli.loads(text := text.replace("\xa0", " "))
     except tomli.TOMLDecodeError as error:
         remedy = """Put text, angles and times in plain quotes, like latitude = "48 11 59", and give each key once."""
         raise InputError(f"this is not TOML: {error.msg}", remedy, Location(origin.file, error.lineno)) from None
@@ -68,20 +69,20 @@ def parse_book(text: str, origin: Origin, readers: Iterable[Reader] = ()) -> Fie
     if entry is None:
         return FieldBook.assemble(settings, None, origin)
     file = _table_source(entry, origin, ("observations",))[1]
-    if file and (claimed := _read_by_plugin(file, readers)):
+    if file and (claimed := _read_by_plugin(file, registry)):
         return FieldBook.assemble(_merged(claimed.settings, settings), claimed.table, origin)
     return FieldBook.assemble(settings, read_entry(entry, origin, ("observations",), COMMON_COLUMNS), origin)
 
 
 def read_entry(
-    entry: Any, origin: Origin, path: tuple[str, ...], known: Collection[str], readers: Iterable[Reader] = ()
+    entry: Any, origin: Origin, path: tuple[str, ...], known: Collection[str], registry: Registry | None = None
 ) -> RawTable:
     """The table that ``{table = ...}`` holds, or that ``{file = ...}`` names."""
     if isinstance(entry, RawTable):
         return entry
     text, file = _table_source(entry, origin, path)
     if file:
-        claimed = _read_by_plugin(file, readers)
+        claimed = _read_by_plugin(file, registry)
         return claimed.table if claimed and claimed.table else read_raw_table(file, known)
     return read_delimited(text, origin.file, origin.lines.get((*path, "table", ""), 1), known)
 
@@ -112,8 +113,8 @@ def _head(path: Path) -> str:
         return ""
 
 
-def _read_by_plugin(path: Path, readers: Iterable[Reader]) -> FieldBook | None:
-    head = _head(path)
+def _read_by_plugin(path: Path, registry: Registry | None) -> FieldBook | None:
+    head, readers = _head(path), registry.readers.values() if registry else ()
     reader = next((reader for reader in readers if head and reader.recognizes(path, head)), None)
     with located(Location(str(path))):
         return reader.read(path) if reader else None

@@ -12,7 +12,7 @@ from typing import Any
 import attrs
 
 from almucantar.errors import InputError, Location
-from almucantar.fieldbook.delimited import find_header, read_delimited, title_notice
+from almucantar.fieldbook.delimited import find_header, is_comment, read_delimited, title_notice
 from almucantar.fieldbook.files import MOST_BYTES, decode, read_bytes
 from almucantar.fieldbook.tables import RawTable, cell_text, check_size
 
@@ -91,7 +91,7 @@ def _rows(sheet: Any, formulas: Any, file: str) -> list[tuple[int, list[str]]]:
         while texts and not texts[-1]:
             texts.pop()
         check_size(line, len(texts), Location(file))
-        if texts and not texts[0].startswith("#"):
+        if texts and not is_comment(texts[0]):
             rows.append((line, texts))
     if first_formula and not computed:
         remedy = "Open the workbook in a spreadsheet program and save it."

@@ -105,4 +105,8 @@ class Earth:
         if len(days) <= _FEW_DAYS:  # one product, in which each time has zeros for the days that are not its own
             own = (day == days[:, None])[:, None, :] * powers
             return EarthState(np.concatenate(cubics, axis=1) @ own.reshape(-1, len(t)))
-        return EarthState(np.einsum("nqk,kn->qn", cubics[np.searchsorted(days, day)], powers, order="C"))
+        index, rows = np.searchsorted(days, day), np.zeros((cubics.shape[1], len(t)))
+        for coefficients in cubics.T[::-1]:
+            rows *= t
+            rows += coefficients.take(index, axis=1)
+        return EarthState(rows)
