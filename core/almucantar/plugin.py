@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         group_rows,
         wrap,
     )
+    from almucantar.cli.commands import parse_settings
     from almucantar.cli.output import complain
     from almucantar.errors import Faults, InputError, Location, Notice, listed, located, suggest
     from almucantar.fieldbook.binding import read_table
@@ -171,6 +172,7 @@ __all__ = [
     "night",
     "observed_pairs",
     "packaged_examples",
+    "parse_settings",
     "passages",
     "plan_all_round",
     "plan_pairs",

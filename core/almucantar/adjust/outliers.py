@@ -45,7 +45,7 @@ def find_outliers(problem: Problem, solution: Solution) -> tuple[Floats, Mask]:
     for _ in range(_MOST_PASSES):
         count = int(np.count_nonzero(weights))
         residuals = linear.remainder(weighted(solution.residuals, weights))
-        t = _studentised(linear, residuals, count - linear.rank, 0.01 * problem.noise)
+        t = _studentised(linear, residuals, count - linear.rank, 1e-4 * problem.noise)
         scores[weights > 0] = t[weights > 0]
         size = np.nan_to_num(abs(t))
         if not size.any():

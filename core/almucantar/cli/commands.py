@@ -43,7 +43,7 @@ def reduce(
     """Reduce field books. With several, --json prints one line for each that succeeds."""
     from almucantar import api
 
-    arguments: dict[str, Any] = {"method": method, "solve": solve, "settings": _settings(settings)}
+    arguments: dict[str, Any] = {"method": method, "solve": solve, "settings": parse_settings(settings)}
     if len(files) == 1:
         outcomes: list[Any] = [api.reduce(files[0], **arguments)]
     else:
@@ -77,7 +77,13 @@ def plan(
     from almucantar import api
 
     _deliver(
-        [api.plan(file, method=method, settings=_settings(settings))], [file], as_json, True, report, export, formats
+        [api.plan(file, method=method, settings=parse_settings(settings))],
+        [file],
+        as_json,
+        True,
+        report,
+        export,
+        formats,
     )
 
 
@@ -97,7 +103,7 @@ def simulate(
     from almucantar import api
 
     true = dict(_pair(text, "--truth", "NAME") for text in truth or ())
-    book = api.simulate(file, truth=true, noise=noise, seed=seed, method=method, settings=_settings(settings))
+    book = api.simulate(file, truth=true, noise=noise, seed=seed, method=method, settings=parse_settings(settings))
     typer.echo(book.to_toml(), nl=False)
 
 
@@ -165,8 +171,8 @@ def _pair(text: str, option: str, key: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-def _settings(texts: list[str] | None) -> dict[str, Any]:
-    """Values are text, but for TOML's quoted strings, lists and inline tables."""
+def parse_settings(texts: list[str] | None) -> dict[str, Any]:
+    """The ``settings`` that ``--set`` options give. Values are text, or TOML's strings, lists and inline tables."""
     import tomli
 
     settings: dict[str, Any] = {}

@@ -15,6 +15,7 @@ from almucantar.arrays import Floats, Mask
 from almucantar.errors import MOST_FAULTS_SHOWN, Faults, InputError, quoted, suggest
 from almucantar.fieldbook.book import Origin
 from almucantar.fieldbook.dates import Stamp, counted_stamps, to_mjd
+from almucantar.fieldbook.decimal_marks import check_decimal_marks, refuse_thousands
 from almucantar.fieldbook.kinds import Date, Epoch, Field, File, Flag, Integer, Kind, Many, Measure, Reading, Rows
 from almucantar.fieldbook.reader import read_entry
 from almucantar.fieldbook.table_files import read_raw_table
@@ -67,26 +68,11 @@ def read_section(
     return values
 
 
-def _may_be_thousands(kind: Kind, text: str, unit: str | None) -> bool:
-    """Whether ``1,500 m`` is as possible with a thousands separator as with a decimal comma."""
-    if not (isinstance(kind, Measure) and re.match(r"\s*[+−-]?[1-9]\d{0,2},\d{3}(?!\d)", text)):
-        return False
-    try:
-        kind.parse(text.replace(",", ""), unit)
-    except InputError:
-        return False
-    return True
-
-
-def _comma_fault(text: str) -> tuple[str, str]:
-    return f"the comma of {quoted(text)} may mark decimals or thousands", "Write a decimal point, or no comma."
-
-
 def _read_value(kind: Kind, value: Any, origin: Origin, path: tuple[str, ...], registry: Registry | None) -> Any:
     if isinstance(kind, Rows):
         return read_entry(value, origin, path, _by_name(kind.columns), registry)
-    if isinstance(value, str) and _may_be_thousands(kind, value, None):
-        raise InputError(*_comma_fault(value))
+    if isinstance(value, str):
+        refuse_thousands(kind, value, ",")
     parsed = kind.parse(value)
     return origin.folder / Path(parsed) if isinstance(kind, File) else parsed
 
@@ -111,6 +97,7 @@ def read_columns(table: RawTable, fields: Iterable[Field], faults: Faults) -> di
         elif field.name not in columns and field.default is not None:
             one = _read_column(RawColumn(field.name, [""]), field, table, faults)
             columns[field.name] = np.broadcast_to(one, (len(table), *one.shape[1:]))
+    check_decimal_marks(table, {name: field.kind for name, field in declared.items()}, faults)
     if not len(table):
         faults.add("the table has no rows", "Add the observations under the header.", table.where())
     return columns
@@ -161,7 +148,7 @@ def _read_cells(
     seen: dict[str, Any] = {} if field.required else {"": blank}
     if field.default is not None:
         seen[""] = kind.parse(field.default)
-    values, has_points = [], any("." in cell for cell in column.texts())
+    values = []
     for row, cell in zip(rows, column.texts(), strict=True):
         if cell not in seen:
             if faults.full:
@@ -169,8 +156,6 @@ def _read_cells(
             try:
                 if not cell:
                     raise InputError("the cell is blank", "Fill it in, or remove the row.")
-                if has_points and "," in cell and _may_be_thousands(kind, cell, column.unit):
-                    raise InputError(*_comma_fault(cell))
                 parsed = kind.parse(cell, column.unit)
                 seen[cell] = to_mjd(parsed) if isinstance(kind, Date) else parsed
             except InputError as error:

@@ -62,7 +62,8 @@ class Measure(Kind):
 
     def convert(self, values: Any, unit: str) -> Any:
         """Plain numbers in ``unit``, as this kind holds them."""
-        return values * factor(tidy(unit), self.unit)
+        scale = factor(tidy(unit), self.unit)
+        return values if scale == 1 else values * scale
 
     def convert_column(self, values: Floats, unit: str | None) -> Floats | None:
         """A whole column of plain numbers at once, or None if it must be read cell by cell."""
@@ -122,7 +123,7 @@ class Temperature(Measure):
     def convert(self, values: Any, unit: str) -> Any:
         if not (scale := thermometer(tidy(unit))):
             raise InputError(f"{quoted(unit)} is not a temperature scale", "Use C, F, K or R (Réaumur).")
-        return (values - scale[1]) * scale[0]
+        return values if scale == (1, 0) else (values - scale[1]) * scale[0]
 
 
 @attrs.frozen

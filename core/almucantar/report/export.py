@@ -15,7 +15,7 @@ from almucantar.result import Result
 from almucantar.sheet import Estimate, Series, Sheet
 
 TABLE_FORMATS, FIGURE_FORMATS = ("csv", "ecsv"), ("png", "svg", "pdf")
-_NUMERIC = re.compile(r"[+-]?\d[\d .:°′″']*(?:[eE][+-]?\d+)?|[+-]?\.\d+")
+_NUMERIC = re.compile(r"[+-]?\d[\d ,.:°′″']*(?:[eE][+-]?\d+)?|[+-]?\.\d+")
 
 
 def render(result: Result, path: Path) -> str:

@@ -45,7 +45,7 @@ def _report(result: Result) -> dict[str, Any]:
 
     return _head(result) | {
         "figures": [(figure, base64.b64encode(image(figure, "svg")).decode()) for figure in all_figures(result)],
-        "budgets": content.budgets(result),
+        "budgets": content.budgets(result, 0.001),
         "correlations": _correlations(result),
         "residuals": None if result.residuals is None else content.sheet_grid(result.residuals, _MOST_ROWS),
         "sheets": [content.sheet_grid(sheet, _MOST_ROWS) for sheet in result.worksheet],

@@ -65,7 +65,9 @@ def show(result: Result, console: Console, *, worksheet: bool = False) -> None:
         ]
 
     in_full = worksheet or not result.parameters
-    grids = content.budgets(result, 0 if worksheet else 0.1) if worksheet or len(result.budget) <= _MOST_BUDGETS else []
+    grids = (
+        content.budgets(result, 0.001 if worksheet else 0.1) if worksheet or len(result.budget) <= _MOST_BUDGETS else []
+    )
     hidden = len(grids) < len(result.budget) or (result.worksheet and not in_full)
     if result.residuals is not None:
         grids.append(content.sheet_grid(result.residuals, _MOST_RESIDUALS * (50 if worksheet else 1)))
