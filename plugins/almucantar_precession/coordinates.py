@@ -124,16 +124,19 @@ def _sky_coord(entries: Entries, frame: Frame, shape: tuple[int, ...]) -> Any:
     if np.isfinite(entries.radial_velocity).any():
         parts["radial_velocity"] = shaped(entries.radial_velocity, u.km / u.s, u.km / u.s)
     epoch = entries.epoch[0] if len(np.unique(entries.epoch)) == 1 else entries.epoch.reshape(shape)
-    obstime = Time(epoch, format="jd", scale="tt")
-    obstime.format = "jyear"
+    return sky.SkyCoord(**parts, **_label(frame), obstime=_time(epoch, "jyear"), copy=False)
 
+
+def _label(frame: Frame) -> dict[str, Any]:
     plain = frame.place == "mean" and not frame.ecliptic
     if frame.icrs:
-        labelled = sky.ICRS(**parts, copy=False)
-    elif plain and frame.system is FK4:
-        labelled = sky.FK4(**parts, equinox=Time(frame.jd, format="jd", scale="tt"), obstime=obstime, copy=False)
-    elif plain and frame.system is IAU_1976 and epoch_text(frame.jd) == "J2000":
-        labelled = sky.FK5(**parts, copy=False)
-    else:
-        labelled = (Ecliptical if frame.ecliptic else Equatorial)(**parts, referred_to=frame, copy=False)
-    return sky.SkyCoord(labelled, copy=False, **{} if isinstance(labelled, sky.FK4) else {"obstime": obstime})
+        return {"frame": sky.ICRS}
+    if plain and frame.system is FK4:
+        return {"frame": sky.FK4, "equinox": _time(frame.jd, "byear_str")}
+    if plain and frame.system is IAU_1976 and epoch_text(frame.jd) == "J2000":
+        return {"frame": sky.FK5}
+    return {"frame": (Ecliptical if frame.ecliptic else Equatorial)(referred_to=frame)}
+
+
+def _time(jd: Any, shown: str) -> Any:
+    return Time(jd, format="jd", scale="tt").replicate(format=shown)

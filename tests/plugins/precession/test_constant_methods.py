@@ -65,7 +65,7 @@ def test_the_modern_precession_with_the_suns_motion_and_an_equinox_error(system)
     solve = ["lunisolar_precession", "solar_motion", "equinox_error"]
     result = almucantar.reduce(book, solve=solve, settings={"model.system": system})
     names = ("n", "apex_ra", "apex_dec", "solar_speed")
-    # IAU 2006 has m = 46.0770″ and n = 20.0556″ in 1840. Peters's λ is 0.009″ a year short, which the equinox takes up.
+    # IAU 2006 has m = 46.0770″ and n = 20.0556″ in 1840. The equinox takes up any error in the system's λ.
     assert [result[name].value.value for name in names] == approx([20.0556, 268, 31, 0.05], rel=5e-4, abs=2e-4)
     assert result["n"].value.value == approx(20.0556, abs=2e-4)
     assert result["m"].value.value + result["equinox_error"].value.value / 100 == approx(46.0770 + 0.02, abs=2e-4)

@@ -92,14 +92,14 @@ NODAL += [(310, 0.32, 9.325, 311.6)]
 
 @pytest.mark.parametrize(("node", "m", "log_n", "angle"), NODAL)
 def test_the_nodal_corrections_to_the_tabulae_regiomontanae(node, m, log_n, angle):
-    """Peters's −17.256″ holds a term of 0.003″ that the table leaves out: 0.003 in the logarithm, and 0.2° in N."""
+    """His Δc = 0.246″ has three digits, and so have the two series that are subtracted here."""
     longitudes = Arguments(node=np.radians(node))
     gap = np.subtract(PETERS.at(longitudes, 1850), LINDENAU.at(longitudes, 1850)) / ARCSEC
     in_longitude, in_obliquity = gap - [0, -0.029 + 0.009]  # the Sun's terms, at longitude 0
     along, across = in_longitude * np.sin(dynamics.OBLIQUITY), -in_obliquity
-    assert in_longitude * np.cos(dynamics.OBLIQUITY) == approx(m, abs=0.008)
-    assert np.log10(np.hypot(along, across)) + 10 == approx(log_n, abs=0.004)
-    assert np.degrees(np.arctan2(across, along)) % 360 == approx(angle, abs=0.25)
+    assert in_longitude * np.cos(dynamics.OBLIQUITY) == approx(m, abs=0.006)
+    assert np.log10(np.hypot(along, across)) + 10 == approx(log_n, abs=0.002)
+    assert np.degrees(np.arctan2(across, along)) % 360 == approx(angle, abs=0.15)
 
 
 def test_a_place_is_corrected_as_his_tables_say():

@@ -156,6 +156,12 @@ def test_shapes_and_an_epoch_for_each_star():
     assert precess(STILL[:0], "B1755", "J2000", system="bessel").shape == (0,)
 
 
+def test_a_radial_velocity_alone_is_kept():
+    found = precess(SkyCoord(RA, DEC, radial_velocity=RV), None, "FK5")
+    assert found.radial_velocity.value == approx(RV.value)
+    assert gap(found, precess(STILL, None, "FK5")) == 0
+
+
 def test_an_old_frame_is_not_mistaken_for_one_of_astropys():
     with pytest.raises(Exception, match="Cannot transform"):
         precess(STILL, "ICRS", "B1755", system="bessel").transform_to("icrs")

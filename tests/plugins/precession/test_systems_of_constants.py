@@ -41,9 +41,11 @@ def test_foersters_m_and_n_from_the_rotations(name, m, n, m_rate, n_rate):
     assert annual(1850) - annual(1750) == approx([m_rate, n_rate], abs=0.0003)
 
 
-def test_lehmann_gives_struves_m_and_n_for_1790():
-    """He took them as Peters did. With another λ one ψ cannot fit both, so they hold to 0.002″."""
-    assert np.ravel(rates(SYSTEMS["lehmann"], besselian(1790))) / ARCSEC == approx([46.0597, 20.0615], abs=0.002)
+def test_lehmanns_m_and_n_for_1790():
+    """Foerster gives dψ/dt = 50.36611 and dλ/dt = 0.13768, on the ecliptic of 1750, by another way than Lehmann's."""
+    omega = np.radians(23 + 28 / 60 + 18 / 3600)
+    expected = [50.36611 * np.cos(omega) - 0.13768, 50.36611 * np.sin(omega)]
+    assert np.ravel(rates(SYSTEMS["lehmann"], besselian(1790))) / ARCSEC == approx(expected, abs=0.0003)
 
 
 @pytest.mark.parametrize(
@@ -94,8 +96,8 @@ def test_the_comparison(tmp_path):
     result = compare("B1900", "B1800")
     sheet = result.sheet("Difference")
     row = list(sheet["system"]).index("bessel")
-    # A century of Bessel's printed m and n at 1850, less IAU 2006's 46.0824″ and 20.0547″ there.
-    assert sheet["equinox"][row].value == approx(100 * (46.0437 + 0.01543 - 46.0824 + 0.0027), abs=0.03)
+    # A century of Bessel's printed m at 1850, less IAU 2006's 46.0799″ there.
+    assert sheet["equinox"][row].value == approx(100 * (46.0437 + 0.01543 - 46.0799), abs=0.01)
     assert sheet["aberration"][row].value == approx(20.255 - 20.49552)
     stars = SkyCoord(np.arange(0, 360, 5) * u.deg, 0 * u.deg)
     old, new = (precess(stars, "B1800", "B1900", system=name) for name in ("bessel", "iau2006"))
