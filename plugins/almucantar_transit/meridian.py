@@ -78,7 +78,7 @@ class MeridianTransit(Method):
         time_set.warn_of_wires()
         bessel, sheet = time_set.bessel(fit), time_set.sheet(fit)
         result = fit.result(
-            derived=bessel,
+            derived=bessel if time_set.solves_azimuth else {},
             worksheet=[sheet, time_set.constants(fit, bessel)],
             figures=[time_set.sky.chart(time_set.places.applied(fit.values)), _by_declination(sheet)],
         )
@@ -114,6 +114,7 @@ class TimeSet:
         cause = "the star never crosses the instrument's circle above the horizon"
         run.observations.refuse(never, cause, "Check its name and its place, and the latitude's sign.", "target")
         check_faces(run, self.instrument)
+        self.solves_azimuth = any(name.startswith("azimuth_error") for name in run.solve)
         self._rate = crossing_rate(math.pi / 2 - dec, n)
 
     def equations(self) -> Equations:
@@ -121,7 +122,7 @@ class TimeSet:
             return self.instrument.line_of_sight(values).miss(self.sky.place(self.places.applied(values)))
 
         errors = Errors.of(self.run)
-        by_group = [self.instrument.azimuth_by_group()] if any("azimuth" in name for name in self.run.solve) else []
+        by_group = [self.instrument.azimuth_by_group()] if self.solves_azimuth else []
         return self.sky.equations(
             residuals,
             [*self.instrument.parameters(), *by_group, *self.places.parameters()],

@@ -175,7 +175,8 @@ class Passages:
         intervals, latitude = self.intervals, applied["latitude"]
         rate = self.instrument.approach(applied, self.sky.place(applied))
         late = np.divide(-fit.residuals, rate, out=np.zeros(len(rate)), where=rate != 0)
-        hour = wrap(self.sky.place(applied).equatorial[0] - self.axes.middle[intervals.row_setting])
+        hour = self.sky.place(applied).sidereal_time - self.sky.apparent(applied)[0]
+        hour = wrap(hour - self.axes.middle[intervals.row_setting])
         sides = [self._used & (np.sign(rate) == side) for side in (1, -1)]
         counts = [np.bincount(intervals.index[side], minlength=len(intervals.labels)) for side in sides]
         single = first_rows(intervals.index)[(counts[0] > 0) != (counts[1] > 0)]
@@ -204,7 +205,7 @@ class Passages:
         }
         note = (
             "The half interval is sidereal. The reduction takes it to the great circle of the setting's mean axis, "
-            "for collimation, wires, changes of the axis, aberration and polar motion. "
+            "for collimation, wires, changes of the axis, diurnal aberration and polar motion. "
             "p counts from the elevated pole, and tan n = tan p cos M."
         )
         return Sheet("Passages", columns, note=note)

@@ -23,6 +23,7 @@ from almucantar.plugin import (
     Series,
     Sheet,
     Trial,
+    Values,
     adjust,
 )
 from almucantar_transit.accuracy import dependence, pole_distance_error
@@ -60,13 +61,7 @@ class PoleDistance(Method):
         applied = passages.applied(fit.values)
         sheets = [passages.sheet(fit, applied), *passages.place_sheet(fit.values)]
         places.warn_if_far(fit.values)
-        if (abs(passages.instrument.axis(applied)[1]) > DEGREE).any() and not passages.instrument.is_measured(
-            "inclination"
-        ):
-            message = (
-                "No level axis has this axis angle at this latitude, so it is taken as tilted. Check the latitude."
-            )
-            run.warn("not-level", message)
+        _warn_if_tilted(passages, applied)
         statistics: dict[str, Estimate] = {}
         if places.family:
             sheet, statistics = _dependences(passages, from_pole(places.place(fit.values), passages.stars.latitude))
@@ -111,6 +106,16 @@ def _passages(run: Run) -> Passages:
     p, n = intervals.chain(run, stars.p, ~unknown, np.full(len(everywhere), np.nan))
     stars.check_crossing(n, np.where(unknown, ROUGH, DEGREE))
     return Passages(stars, p, n, free=everywhere, own_hour=np.ones(len(intervals.labels), dtype=bool))
+
+
+def _warn_if_tilted(passages: Passages, applied: Values) -> None:
+    instrument = passages.instrument
+    if (abs(instrument.axis(applied)[1]) > DEGREE / 10).any() and not instrument.is_measured("inclination"):
+        message = (
+            "No level axis has this axis angle at this latitude. It is taken as tilted in the plane of the meridian, "
+            "so refraction does not drop out. Check the latitude, and give the inclination and the weather."
+        )
+        passages.run.warn("not-level", message)
 
 
 def _dependences(passages: Passages, p: Floats) -> tuple[Sheet, dict[str, Estimate]]:

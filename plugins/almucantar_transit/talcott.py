@@ -81,6 +81,9 @@ class Talcott(Method):
         run, sky, pairs = _pairs(run)
         fit = adjust(run, _equations(run, sky, pairs))
         pairs.check(sky.place(fit.values))
+        if "screw_value" not in run.solve and (fit.scatter or 0) > 30 * bisection_error(run)[0]:
+            message = f"The readings scatter by {(fit.scatter or 0) / ARCSEC:.0f}″. Check the screw value and its sign."
+            run.warn("screw-value", f"{message} It is positive if the readings grow with the zenith distance.")
         sheet = pairs.sheet(fit, fit.values, sky.apparent(fit.values)[1])
         return fit.result(worksheet=[sheet], figures=[sky.chart(fit.values), _each_pair(sheet, fit.values["latitude"])])
 

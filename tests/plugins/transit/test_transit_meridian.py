@@ -8,7 +8,7 @@ import almucantar
 from almucantar.testing import conformance
 from plugins.transit.transit_peer import TOLERANCE, WIRES, Station, arcsec, codes, offsets
 
-test_conformance = conformance("meridian-transit")
+test_conformance = conformance("meridian-transit", runs=30)
 
 STARS = {"A": (6, 80), "B": (6.5, 15), "C": (19, 12), "D": (7.5, 45), "E": (8, 100), "F": (20.5, 20), "G": (9, 35)}
 K, I, C = 400.0, -30.0, -120.0  # noqa: E741 - so large that Mayer's first-order formula would fail

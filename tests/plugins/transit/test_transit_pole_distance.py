@@ -8,7 +8,7 @@ import almucantar
 from almucantar.testing import conformance
 from plugins.transit.transit_peer import TOLERANCE, WIRES, Station, arcsec, codes, offsets
 
-test_conformance = conformance("pole-distance")
+test_conformance = conformance("pole-distance", runs=30)
 
 STARS = {"A": (9, 36), "B": (10, 28), "C": (21, 20), "D": (14, 12)}
 BOTH = pytest.mark.parametrize("latitude", [52.5, -52.5])
@@ -126,6 +126,7 @@ def test_the_worksheet_gives_foersters_closed_form():
     """tan p₂ = tan p₁ cos M₁ / cos M₂, with M from the example's four times."""
     sheet = plain().sheet("Passages")
     assert sheet["M"].to_value("arcsec") / 15 == pytest.approx([22342.5584 / 2, 5555.9172 / 2], abs=1e-4)
+    assert sheet["reduction"].value == pytest.approx([0, 0], abs=1e-4)
     assert sheet["n"].to_value("deg") == pytest.approx([30, 30], abs=1e-6)
 
 
@@ -150,6 +151,12 @@ def test_a_missing_second_passage(instrument):
 def test_refusals(changes, message):
     with pytest.raises(almucantar.InputError, match=message):
         plain(changes)
+
+
+def test_an_axis_that_cannot_be_level():
+    result = plain({"site.latitude": "65 deg", "weather.pressure": "0 hPa"})
+    assert "not-level" in codes(result)
+    assert arcsec(result["pole_distance[B]"]) == pytest.approx(arcsec(plain()["pole_distance[B]"]), abs=1e-4)
 
 
 def test_guesses_are_announced():

@@ -6,7 +6,7 @@ import almucantar
 from almucantar.testing import conformance
 from plugins.transit.transit_peer import TOLERANCE, WIRES, Station, arcsec, codes, offsets
 
-test_conformance = conformance("prime-vertical")
+test_conformance = conformance("prime-vertical", runs=30)
 
 STARS = {"A": (9, 39), "B": (10, 44), "C": (12, 55)}
 BOTH = pytest.mark.parametrize("latitude", [52.5, -52.5])

@@ -6,7 +6,7 @@ import almucantar
 from almucantar.testing import conformance
 from plugins.transit.transit_peer import TOLERANCE, Station, arcsec, codes
 
-test_conformance = conformance("talcott")
+test_conformance = conformance("talcott", runs=30)
 
 PAIRS = {"1": (7, 6, 0.2), "2": (8, 18, -0.15), "3": (9, 27, 0.05)}  # right ascension, zenith distance, difference
 BOTH = pytest.mark.parametrize("latitude", [52.5, -33.9])
@@ -77,6 +77,10 @@ def test_a_level_read_by_its_centre_and_a_header_in_turns():
     result = reduce(station, rows, without=without, instrument=INSTRUMENT | {"level_zero": "outer"})
     assert arcsec(result["latitude"]) == pytest.approx(3600 * 52.5, abs=TOLERANCE)
     assert "no-level" in codes(reduce(station, rows, without=[*without, "level"]))
+
+
+def test_a_screw_value_of_the_wrong_sign_is_pointed_out():
+    assert "screw-value" in codes(reduce(*night(52.5), instrument=INSTRUMENT | {"screw_value": "-45 arcsec"}))
 
 
 def test_refusals():
