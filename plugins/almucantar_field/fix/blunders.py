@@ -7,7 +7,7 @@ import contextlib
 import attrs
 import numpy as np
 
-from almucantar.plugin import DEGREE, Fit, Floats, InputError, Mask, passages
+from almucantar.plugin import DEGREE, Fit, Floats, Indices, InputError, Mask, passages
 from almucantar_field.fix.sights import Sights
 
 _GROSS = DEGREE / 6
@@ -35,7 +35,7 @@ class Blunders:
     def doubt(self) -> Floats:
         """The standard error of each residual, if its sight were good: its own, and that of the others' fix."""
         fit, noise, equations = self.fit, self.others.noise, self.others.equations
-        expected = float(np.mean(noise**-2.0) ** -0.5)
+        expected = self.others.usual_noise
         steps = {parameter.name: parameter.step for parameter in equations.parameters}
         moved = [equations.residuals({**fit.values, name: fit.values[name] + steps[name]}) for name in fit.unknowns]
         slopes = np.reshape(
@@ -71,12 +71,14 @@ def _dissenters(sights: Sights) -> Mask:
     needed = len(sights.run.solve)
     if len(set(passage[used])) <= max(needed, 2):
         return np.zeros(len(used), dtype=bool)
-    votes = used / np.maximum(np.bincount(passage, used), 1)[passage]  # five shots of one wrong star count once
+    voters = _spread_over_passages(np.flatnonzero(used), passage)
+    votes = np.zeros(len(used))
+    votes[voters] = 1 / np.bincount(passage[voters])[passage[voters]]  # five shots of one wrong star count once
     altitudes, tolerance = sights.unrefracted_altitudes(values), np.maximum(_GROSS, 5 * sights.noise)
     # From a poor assumed position the Moon's parallax may be a degree out, so a rough vote comes first.
-    rough = _most_agreed(sights.directions(values), altitudes, votes, 6 * tolerance)
+    rough = _most_agreed(sights.directions(values), altitudes, voters, votes, 6 * tolerance)
     directions = sights.directions({**values, **sights.beneath(rough, values)})
-    zenith = _most_agreed(directions, altitudes, votes, tolerance)
+    zenith = _most_agreed(directions, altitudes, voters, votes, tolerance)
     misses = abs(altitudes - np.arcsin(np.clip(zenith @ directions, -1, 1)))
     suspects = used & (misses > tolerance)
     agreeing = len(set(passage[used & ~suspects]))
@@ -86,10 +88,16 @@ def _dissenters(sights: Sights) -> Mask:
     return np.asarray(suspects & convincing)
 
 
-def _most_agreed(directions: Floats, altitudes: Floats, votes: Floats, tolerance: Floats) -> Floats:
+def _spread_over_passages(rows: Indices, passage: Indices) -> Indices:
+    """Enough of the rows: the first of every passage, then the second of every passage, and so on."""
+    rows = rows[np.argsort(passage[rows], kind="stable")]
+    place_in_passage = np.arange(len(rows)) - np.searchsorted(passage[rows], passage[rows])
+    return rows[np.argsort(place_in_passage, kind="stable")[:_MOST_VOTING]]
+
+
+def _most_agreed(directions: Floats, altitudes: Floats, voting: Indices, votes: Floats, tolerance: Floats) -> Floats:
     """The best of the crossings and the assumed zenith. Among equals, it is the one nearest to that."""
-    rows = np.flatnonzero(votes)
-    crossed, voting = (rows[:: -(-len(rows) // most)] for most in (_MOST_CROSSED, _MOST_VOTING))
+    crossed = voting[:_MOST_CROSSED]
     zeniths = np.column_stack([[0.0, 0.0, 1.0], _crossings(directions[:, crossed], np.sin(altitudes[crossed]))])
     misses = altitudes[voting] - np.arcsin(np.clip(zeniths.T @ directions[:, voting], -1, 1))
     dissent = np.minimum((misses / tolerance[voting]) ** 2, 1) @ votes[voting]

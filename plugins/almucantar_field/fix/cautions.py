@@ -1,4 +1,4 @@
-"""Warnings about sights that agree with each other, and may yet give a poor fix."""
+"""Warnings about a fix in which no single sight can be blamed."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ def cautions(sights: Sights, fit: Fit) -> Iterator[Notice]:
     yield from _coarse_ephemeris(sights, fit)
     instrument = sights.run.instrument
     if isinstance(instrument, Sextant):
+        yield from _large_scatter(sights, fit)
         yield from _coriolis(sights, fit) if instrument.horizon == "bubble" else _missing_limb(sights, fit)
 
 
@@ -59,6 +60,15 @@ def _coarse_ephemeris(sights: Sights, fit: Fit) -> Iterator[Notice]:
             "coarser than these sights. Give a JPL kernel under [model] ephemeris."
         )
         yield Notice("coarse-ephemeris", message)
+
+
+def _large_scatter(sights: Sights, fit: Fit) -> Iterator[Notice]:
+    if fit.scatter and fit.scatter > 10 * sights.usual_noise and not fit.outliers.any():
+        message = (
+            f"The sights disagree by {fit.scatter / ARCMIN:.0f}′, far more than a sextant's should, and do not show "
+            "which is wrong. Check each name, limb, time and reading, and the horizon, course and speed."
+        )
+        yield Notice("large-scatter", message)
 
 
 def _missing_limb(sights: Sights, fit: Fit) -> Iterator[Notice]:

@@ -30,7 +30,7 @@ def lines_of_position(sights: Sights, fit: Fit, ellipses: tuple[Ellipse, Ellipse
     """Each sight's line, carried to the time of the fix. A constant altitude error is left in, to be seen."""
     scale, unit = ground_scale(sights, fit)
     rows = np.flatnonzero(fit.weights > 0)
-    rows = rows[:: -(-len(rows) // _MOST_LINES)]
+    rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_LINES)).astype(int)]
     toward = np.exp(1j * sights.sky.place(fit.values).azimuth[rows])  # north is real, and east imaginary
     intercepts = (fit.residuals + fit.values["altitude_error"])[rows]
     reach = scale * max(2 * abs(intercepts).max(), 1.3 * ellipses[1].major if ellipses else 3 * sights.noise.min())

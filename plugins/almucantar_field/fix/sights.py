@@ -47,6 +47,8 @@ class Sights:
         self.given: Values = {p.name: 0.0 if p.labels else p.value for p in self.equations.parameters}
         self.noise: Floats = np.broadcast_to(plain.noise, len(run.observations))
         """The standard error to expect of each sight, whatever its ``weight``."""
+        self.usual_noise = float(np.mean(self.noise**-2.0) ** -0.5)
+        """That of a residual of weight 1."""
 
     def adjust(self, blunders: Floats | None = None, **changes: Any) -> Fit:
         """``changes`` are to the equations."""

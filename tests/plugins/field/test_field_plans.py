@@ -1,0 +1,86 @@
+"""Twilight against Skyfield's almanac, and the bodies of a plan against its places."""
+
+import datetime as dt
+
+import numpy as np
+import pytest
+from skyfield import almanac
+from skyfield.api import wgs84
+
+import almucantar
+import peers
+from almucantar_field.bright import NAVIGATIONAL_STARS, OTHER_BRIGHT_STARS, find_all
+from plugins.field.field_logs import TARGETS, book, moment, seen, warnings
+
+
+def plan(site, date, keeps="UTC", method="altitude-fix", **options):
+    return almucantar.plan(book(None, site, method, clock={"keeps": keeps, "date": date}, plan=options))
+
+
+@pytest.mark.parametrize(("site", "hours"), [((38.6, -28.4), -1), ((-41.3, 174.8), 13), ((-13.8, -171.8), 13)])
+def test_twilight_on_the_local_date(site, hours):
+    sheet = plan(site, "2021-03-14", f"{hours:+03}:00").sheet("Twilight")
+    midnight = moment("2021-03-14", -60 * hours)
+    span = [peers.timescale().from_datetime(midnight + dt.timedelta(days)) for days in (0, 1)]
+    times, _ = almanac.find_discrete(*span, almanac.dark_twilight_day(peers.ephemeris(), wgs84.latlon(*site)))
+    ours = np.append(sheet["morning"][::-1], sheet["evening"]).to_value("s")
+    assert ours == pytest.approx((times - span[0]) * 86400, abs=1)
+
+
+@pytest.mark.parametrize(("site", "date"), [((38.6, -28.4), "2021-03-14"), ((-41.3, 174.8), "2022-06-25")])
+def test_rounds_are_bright_well_spread_and_in_twilight(site, date):
+    result = plan(site, date)
+    for title in ("Programme, evening", "Programme, morning"):
+        sheet = result.sheet(title)
+        azimuths, altitudes = (sheet[name].to_value("deg") for name in ("azimuth", "altitude"))
+        assert len(set(sheet["target"])) == 6
+        assert np.diff(np.sort(azimuths), append=azimuths.min() + 360).max() < 100
+        assert ((altitudes > 14) & (altitudes < 71)).all()
+        for name, seconds, *place in zip(sheet["target"], sheet["time"].value, altitudes, azimuths, strict=True):
+            when = moment(date, seconds / 60)
+            assert -10 < seen("Sun", when, site)[0] < -6
+            if name in TARGETS:
+                assert peers.separation(*place, *seen(name, when, site)) < 100
+    assert result["expected_error[latitude]"].value.to_value("arcsec") == pytest.approx(3**-0.5, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("site", "date", "title", "remark"),
+    [
+        ((78.2, 15.6), "2021-06-21", "Programme, the Sun", "the Sun stays above"),
+        ((78.2, 15.6), "2021-12-21", "Programme, noon", "the Sun stays below"),
+        ((-61.0, -45.0), "2021-12-21", "Programme, midnight", "the Sun stays above"),
+        ((-90.0, 0.0), "2021-06-21", "Programme, noon", "the Sun stays below"),
+    ],
+)
+def test_a_day_without_twilight(site, date, title, remark):
+    result = plan(site, date)
+    assert result.sheet("Twilight")["remark"][1] == remark
+    assert len(result.sheet(title)) >= 3
+    assert "no-twilight" in warnings(result)
+
+
+def test_a_round_by_day_or_of_named_stars():
+    by_day = plan((38.6, -28.4), "2021-03-20", start="17:00").sheet("Programme")
+    assert {"Sun", "Moon"} <= set(by_day["target"]) <= {"Sun", "Moon", "Venus"}
+    assert by_day["time"][0].value == 17 * 3600
+    named = plan((38.6, -28.4), "2021-03-14", start="21:00", stars="Sirius, Dubhe, Vega").sheet("Programme")
+    assert set(named["target"]) == {"Sirius", "Dubhe"}
+    with pytest.raises(almucantar.InputError, match="no body meets the plan"):
+        plan((38.6, -28.4), "2021-03-14", stars="Acrux")
+
+
+def test_the_catalogue_knows_every_bright_star():
+    names = (*NAVIGATIONAL_STARS, *OTHER_BRIGHT_STARS)
+    stars = find_all(almucantar.plugin.prepare(almucantar.example("kiel-1851")), names)
+    assert len(NAVIGATIONAL_STARS) == 58
+    assert stars.name.tolist() == list(names)
+    assert len(set(stars.ra)) == len(names)
+    assert stars.magnitude.max() < 3.1
+
+
+def test_an_azimuth_is_planned_on_a_star_that_hardly_moves_sideways():
+    assert plan((30.0, 10.0), "2021-03-14", method="azimuth").sheet("Programme")["target"][0] == "Polaris"
+    best = plan((-33.9, 18.5), "2021-03-14", method="azimuth", magnitude=6, start="20:00", count=3).sheet("Programme")
+    assert len(best) == 3
+    assert best["error_of_a_pointing"].to_value("arcsec").max() < 4
