@@ -9,7 +9,7 @@ import astropy.units as u
 import attrs
 import numpy as np
 
-from almucantar.plugin import Field, Location, Observations, located, read_table
+from almucantar.plugin import Field, Observations, read_table, wrap
 from almucantar_equatorial.model import PointingModel
 from almucantar_equatorial.points import COLUMNS, SIDE, flipped_rows, folded_rows
 from almucantar_equatorial.sphere import AXES, flip, is_flipped
@@ -28,14 +28,13 @@ def converted(model: PointingModel, path: Path, to: str) -> dict[str, Any]:
     table = read_table(path, [*fields, SIDE])
     pair = table[fields[0].name], table[fields[1].name]
     flipped = flipped_rows(table, "side", pair[1])
-    with located(Location(str(path))):
-        if to == "mount":
-            remedy = "Give the ordinary place, and say in the column side that the tube is west of the pier."
-            table.refuse(is_flipped(pair[1]), "a place on the sky cannot lie beyond 90°", remedy, fields[1].name)
-            found = model.to_mount(pair[0] * u.rad, pair[1] * u.rad, flipped=flipped)
-        else:
-            pair = flip(pair, folded_rows(table, "side", pair[1]))
-            found = model.to_sky(pair[0] * u.rad, pair[1] * u.rad)
+    if to == "mount":
+        remedy = "Give the ordinary place, and say in the column side that the tube is west of the pier."
+        table.refuse(is_flipped(pair[1]), "a place on the sky cannot lie beyond 90°", remedy, fields[1].name)
+        found = model.to_mount(pair[0] * u.rad, wrap(pair[1]) * u.rad, flipped=flipped)
+    else:
+        pair = flip(pair, folded_rows(table, "side", pair[1]))
+        found = model.to_sky(pair[0] * u.rad, pair[1] * u.rad)
     columns: dict[str, Any] = _other_columns(table, [*fields, SIDE])
     columns |= {f"{field.name} [deg]": angle.value.round(10) for field, angle in zip(fields, found, strict=True)}
     return columns | ({"side": np.where(flipped, "west", "east")} if "side" in table or flipped.any() else {})

@@ -111,8 +111,7 @@ class EquatorialAxes(Method):
         }
         found = {name: fit.derive(function)[0] for name, function in quantities.items()}
         values = {
-            name: Estimate(estimate.value, None if estimate.sigma is None else estimate.sigma * _PROBABLE, style="time")
-            for name, estimate in found.items()
+            name: Estimate(estimate.value, _probable(estimate.sigma), style="time") for name, estimate in found.items()
         }
         if fit.scatter is not None:
             values["error of weight 1"] = Estimate(fit.scatter * _PROBABLE / ARCSEC * u.arcsec, style="time", digits=2)
@@ -151,6 +150,10 @@ def _computed(run: Run, values: Values) -> Floats:
     declination, hour_angle = run.observations["declination"], run.observations["hour_angle"]
     axes = values["collimation"] / np.cos(declination) + values["effective_axis_skew"] * np.tan(declination)
     return np.asarray(axes + values["axis_flexure"] * math.cos(values["latitude"]) * np.cos(hour_angle))
+
+
+def _probable(sigma: u.Quantity | None) -> u.Quantity | None:
+    return None if sigma is None or sigma == 0 else sigma * _PROBABLE
 
 
 def _in_time(radians: Floats) -> Series:

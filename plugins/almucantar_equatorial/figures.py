@@ -28,8 +28,9 @@ def arrows(title: str, places: Pair, errors: Floats, sets: Mapping[str, Mask]) -
             layers.append(Layer("arrows", x[rows], y[rows], label, dx=dx[rows], dy=dy[rows]))
     note = "Each arrow runs from the place on the sky toward where the mount puts it."
     if (sizes * scale >= _LONGEST * (1 - 1e-9)).any():
-        note += f" Those over {_LONGEST:.0f}° are cut to that length."
-    return Figure(f"{title} (10° of arrow is {key:g}″)", layers, axes="sky", note=note)
+        note += " The longest are cut short."
+    scale_arrow = Layer("arrows", [225], [-25], "scale", dx=[0], dy=[-10], texts=[f"{key:g}″"])
+    return Figure(title, [*layers, scale_arrow], axes="sky", note=note)
 
 
 def _round(value: float) -> float:

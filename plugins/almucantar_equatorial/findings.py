@@ -32,6 +32,7 @@ from almucantar_equatorial.alignment import levelling, polar_alignment
 from almucantar_equatorial.figures import arrows
 from almucantar_equatorial.fitting import Fitting, Form, sky_rms
 from almucantar_equatorial.points import Points
+from almucantar_equatorial.slips import likely_slips
 from almucantar_equatorial.sphere import offsets, other_frame
 from almucantar_equatorial.suggestion import FOLDS, Validation
 from almucantar_equatorial.terms import find_term
@@ -152,11 +153,12 @@ class Findings:
             vector = unit_vector(*pair)
             vector = other_frame(vector, points.latitude) if points.mount == "equatorial" else vector
             errors = offsets(vector, points.horizon())
-            title = f"Pointing errors {title}, rms {_arcseconds(self._rms(errors.T))}"
-            yield arrows(title, points.horizon(), errors, sets | {"left out": ~used})
+            figure = arrows(f"Pointing errors {title}", points.horizon(), errors, sets | {"left out": ~used})
+            yield attrs.evolve(figure, note=f"Sky RMS {_arcseconds(self._rms(errors.T))}. {figure.note}")
 
     def _notices(self) -> Iterator[Notice]:
         points, names = self.points, self.fitting.form.values
+        yield from likely_slips(points, self.fit.values, self.used)
         if self.strays.any():
             separations = np.hypot(*self.fit.residuals.reshape(-1, 2)[self.strays].T) / ARCSEC
             away = listed((f"{size:.1f}″" if size < 3600 else f"{size / 3600:.1f}°" for size in separations), 20)
@@ -218,11 +220,13 @@ class Suggestion:
         if not set(poles) <= set(self.base.fit.unknowns) or self.fit.scatter is None:
             return
         gaps = np.array([self.fit.values[name] - self.base.fit.values[name] for name in poles])
-        errors = np.hypot(*([fit.members(name)[1][0] for name in poles] for fit in (self.fit, self.base.fit)))
+        errors = np.hypot(
+            [self.fit.members(name)[1][0] for name in poles], [self.base.fit.members(name)[1][0] for name in poles]
+        )
         if (abs(gaps) > 3 * errors).any():
             message = (
                 f"The polar axis comes out {np.hypot(*gaps) / ARCSEC / 60:.1f}′ elsewhere "
-                f"{'with' if final is self.base else 'without'} the suggested terms, so trust the advice no further."
+                f"{'with' if final is self.base else 'without'} the suggested terms, so the advice is no surer."
             )
             yield Notice("alignment", message)
 

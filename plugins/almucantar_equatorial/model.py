@@ -159,7 +159,7 @@ class PointingModel:
 
     def _needed_latitude(self, what: str) -> float:
         if self.latitude is None:
-            raise InputError(f"the latitude is needed for {what}", "Give it when the model is loaded.")
+            raise InputError(f"the latitude is needed for {what}", "Give it to load, or as --latitude.")
         return float(self.latitude.to_value(u.rad))
 
     def _flat(self, first: u.Quantity, second: u.Quantity, *more: Any) -> tuple[Any, tuple[int, ...]]:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _CAPTION_WIDTH = 80
 # The format has no place for the mount or the latitude, so they are kept at the end of the caption.
-_TAG = re.compile(r"\s*\[(equatorial|altaz)(?:, latitude ([+-][\d.]+))?\]$")
+_TAG = re.compile(r"\[(equatorial|altaz)(?:,\s+latitude\s+([+-][\d.]+))?\]")
 _TERM = re.compile(r"(&?)\s*(=?)\s*([A-Za-z]\w*)\s*([+-]?[\d.,]\S*)(?:\s+(\S+))?")
 _METHODS = {"T": "telescope", "S": "star"}
 _NUMBER = Measure()
@@ -23,8 +23,7 @@ _NUMBER = Measure()
 
 def parse_model(text: str, mount: Mount | None) -> dict[str, Any]:
     """A model's attributes, with angles as plain arcseconds."""
-    first, *rest = text.split("\n")
-    lines = [(number, line) for number, line in enumerate([first, *rest], 1) if not line.lstrip().startswith("!")]
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not line.lstrip().startswith("!")]
     caption = lines[0][1].strip() if lines else ""
     lines = [(number, line.strip()) for number, line in lines[1:] if line.strip()]
     if not lines or not re.match(r"[TS][\s\d]", lines[0][1].upper()):
@@ -37,7 +36,7 @@ def parse_model(text: str, mount: Mount | None) -> dict[str, Any]:
         raise InputError("the model has no END, so it may be cut short", "Check it, and add END after the last term.")
     check_count(end - 1)
     if tag := _TAG.search(caption):
-        caption, data["latitude"] = caption[: tag.start()], tag[2] and f"{tag[2]} deg"
+        caption, data["latitude"] = _TAG.sub("", caption).strip(), tag[2] and f"{tag[2]} deg"
     return data | {"caption": caption} | _terms(lines[1:end], mount or (tag[1] if tag else None))
 
 
@@ -72,7 +71,7 @@ def _terms(lines: list[tuple[int, str]], mount: Any) -> dict[str, Any]:
 def format_model(model: PointingModel) -> str:
     latitude = "" if model.latitude is None else f", latitude {model.latitude.to_value('deg'):+.7f}"
     tag = f" [{model.mount}{latitude}]"
-    caption = " ".join(model.caption.split()).lstrip("!{ ") or "Pointing model"
+    caption = "".join(filter(str.isprintable, " ".join(model.caption.split()))).lstrip("!{ ") or "Pointing model"
     rms, (a, b) = model.rms.to_value("arcsec"), model.refraction.to_value("arcsec")
     fit = f"{min(model.observations, 99999):5d}{rms:9.{4 if rms < 1000 else 1}f}{a:9.3f}{b:9.4f}"
     lines = [caption[: _CAPTION_WIDTH - len(tag)] + tag, model.applies_to[0].upper() + fit]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -159,7 +160,7 @@ class _Table:
     lines: list[int]
     rows: list[list[str]]
 
-    @property
+    @cached_property
     def width(self) -> int:
         return sum(count for _, _, count in _FORMATS[self.form])
 

@@ -1,8 +1,11 @@
 """A pointing model of 20 terms for 100,000 points, beside katpoint's fit of the same terms.
 
 katpoint solves one linear problem. Almucantar chains the terms, and so iterates; it also checks the table and gives
-outliers, the held-out RMS and the figures. katpoint has 20 usable parameters, and these are they.
+outliers, suggested terms and the figures. katpoint has 20 usable parameters, and these are they.
 """
+
+import tempfile
+from pathlib import Path
 
 import katpoint
 import numpy as np
@@ -33,6 +36,11 @@ def measure():
     assert abs(result["rms"].value.to_value("rad") / (1e-5 * np.sqrt(2)) - 1) < 0.01
     del result
     ours = best(lambda: almucantar.reduce(book), 2)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "run.dat")
+        rows = np.degrees([*angles[2:], *angles[:2]]).T
+        np.savetxt(path, rows, "%.7f", header="A run\n:ALTAZ\n-30 43 00", comments="")
+        from_file = best(lambda: almucantar.reduce(path, solve=TERMS), 2)
     memory = peak_megabytes()
     peer = best(
         lambda: katpoint.PointingModel().fit(
@@ -42,3 +50,4 @@ def measure():
     )
     work = "Pointing model, 100,000 points and 20 terms"
     yield Row(work, f"{ours:.2f} s, {memory:.0f} MB", f"katpoint {peer:.2f} s", f"{ours / peer:.1f}", "5 s, 1 GB")
+    yield Row("The same from a TPOINT file", f"{from_file:.2f} s", target="5 s")

@@ -13,7 +13,7 @@ test_conformance = conformance("equatorial-axes")
 def in_time(result):
     sheet = result.sheet("In seconds of time").values
     found = [sheet[name] for name in ("n₁", "c", "β′ cos φ")]
-    return [[getattr(e, part).to_value("arcsec") / 15 for e in found] for part in ("value", "sigma")]
+    return [e.value.value / 15 for e in found], [e.sigma.value / 15 for e in found if e.sigma is not None]
 
 
 def book(table, **sections):
@@ -65,6 +65,14 @@ def test_third_series():
         )
     )
     assert in_time(result)[0][1:] == pytest.approx([2.49, 1.93], abs=0.015)
+
+
+def test_fourth_series():
+    """Printed −2.16 and 1.96, with −c (sec δ − 1) taken as −0.12 and −0.10 s, though c is negative."""
+    rows = "-0 58, 0h, 0.09, 5\n+4 50, 0h, -0.94, 2\n+19 00, 6h, -1.72, 5\n+18 36, 18h, -2.12, 5"
+    table, options = f"declination, hour_angle, C [s], count\n{rows}", {"effective_axis_skew": "0.4 s"}
+    result = almucantar.reduce(book(table, solve=["collimation", "axis_flexure"], options=options))
+    assert in_time(result)[0][1:] == pytest.approx([-2.16 + 0.22, 1.96 - 0.22], abs=0.015)
 
 
 def test_weights_by_declination():

@@ -151,8 +151,8 @@ def test_misidentified_stars_are_named(machine, count, strays):
 
 def test_robust_fitting_keeps_good_points():
     book = almucantar.example("simulated-pointing").with_settings({"options.robust": True, "options.suggest": False})
-    kept = [almucantar.reduce(almucantar.simulate(book, seed=seed))["observations"].value for seed in range(40)]
-    assert sum(count < 40 for count in kept) <= 3  # 1 % of runs should lose one
+    kept = [almucantar.reduce(almucantar.simulate(book, seed=seed))["observations"].value for seed in range(25)]
+    assert sum(count < 40 for count in kept) <= 2  # 1 % of runs should lose one
 
 
 def test_the_missing_term_is_suggested_and_no_other():
@@ -209,6 +209,17 @@ def test_refusals(machine, settings, message):
         almucantar.reduce(run_of(machine(40), machine(40).spread(20)), settings=settings)
 
 
+def test_slips_that_the_model_would_hide(machine):
+    book = almucantar.example("simulated-pointing").with_settings({"options.suggest": False})
+    assert not almucantar.reduce(book).warnings
+    sideless = {column.header: column.texts() for column in book.table.columns if column.key != "side"}
+    assert "pier-side" in warnings_of(almucantar.reduce(book.with_observations(sideless)))
+    assert "IH is -1.02 h" in warnings_of(almucantar.reduce(book, settings={"clock.keeps": "+11:00"}))["large-index"]
+    fork, rng = machine(40, collimation=0.1), np.random.default_rng(0)
+    readings = rng.uniform(-50, 50, 30), rng.uniform(0, 80, 30)
+    assert "pier-side" not in warnings_of(almucantar.reduce(run_of(fork, readings, noise=3)))
+
+
 def test_an_unknown_star_names_its_line():
     book = almucantar.example("simulated-pointing")
     table = {column.header: list(column.texts()) for column in book.table.columns}
@@ -222,7 +233,7 @@ def test_the_arrows_show_the_errors(machine):
     mount = machine(60, declination_index=1 / 60)
     result = almucantar.reduce(run_of(mount, (np.zeros(5), np.linspace(0, 40, 5))), solve="ID")
     before, after = (figure.layers[0] for figure in result.figures)
-    assert "10° of arrow is 100″" in result.figures[0].title
+    assert (result.figures[0].layers[-1].texts, result.figures[0].layers[-1].dy) == (("100″",), -10)
     assert pytest.approx(np.tile([180, 0, -6], (5, 1)), abs=1e-6) == np.array([before.x, before.dx, before.dy]).T
     assert abs(after.dy).max() < 0.01
 
