@@ -53,7 +53,7 @@ class ClockAmplitude(Method):
         GROUP,
     )
     options = (
-        Field("reference_pressure", PRESSURE, "At which the amplitudes hold; by default the geometric mean."),
+        Field("reference_pressure", PRESSURE, "At which the amplitudes hold; by default each group's own mean."),
         Field(_EXPONENT, Measure("", -2, 2), "Its value, if it is not solved for.", default=0.18, aliases=(*_ALIASES,)),
         Field("barometric_coefficient", Measure("s/(d hPa)", 1e-6), "The air's direct effect on the rate."),
         Field("amplitude_coefficient", Measure("s/(d arcmin)"), "du/da; by default that of the circular error."),
@@ -67,7 +67,7 @@ class ClockAmplitude(Method):
     def equations(self, run: Run) -> Equations:
         observed, pressure = run.observations["amplitude"], barometer(run, run.observations, None)
         labels, group = run.observations.groups("group")
-        reference, exponent = _reference(run), run.options[_EXPONENT]
+        reference, exponent = _references(run)[group], run.options[_EXPONENT]
 
         def residuals(values: Values) -> Floats:
             return np.asarray(observed - _computed(values, pressure + values["barometer_offset"], reference))
@@ -105,7 +105,10 @@ class ClockAmplitude(Method):
         return fit.result(
             derived=derived,
             advice=advice,
-            statistics={"reference_pressure": Estimate(_reference(run) * u.hPa, digits=2)},
+            statistics={
+                f"reference_pressure{f'[{label}]' * bool(label)}": Estimate(reference * u.hPa, digits=1)
+                for label, reference in zip(fit.labels("amplitude"), _references(run), strict=True)
+            },
             worksheet=[_consequences(fit.values[_EXPONENT], amplitude, slope)],
             figures=[_figure(run, fit)],
         )
@@ -116,11 +119,13 @@ class ClockAmplitude(Method):
         yield Trial(book, {_EXPONENT: 0.17, "amplitude": "45 arcmin"}, "0.2 arcmin")
 
 
-def _reference(run: Run) -> float:
-    return float(run.options["reference_pressure"] or np.exp(np.mean(np.log(run.observations["pressure"]))))
+def _references(run: Run) -> Floats:
+    """For each group: as stated, or else the geometric mean of its pressures."""
+    means = np.exp(group_mean(np.log(run.observations["pressure"]), run.observations.groups("group")[1]))
+    return np.full(len(means), stated) if (stated := run.options["reference_pressure"]) else means
 
 
-def _computed(values: Values, pressure: Floats, reference: float) -> Floats:
+def _computed(values: Values, pressure: Floats, reference: Floats) -> Floats:
     return np.asarray(values["amplitude"] * (pressure / reference) ** -values[_EXPONENT])
 
 
@@ -139,10 +144,10 @@ def _consequences(exponent: float, amplitude: u.Quantity, slope: u.Quantity) -> 
 def _figure(run: Run, fit: Fit) -> Figure:
     pressure, amplitude = barometer(run, run.observations, None), run.observations["amplitude"] / _ARCMIN
     labels, group = run.observations.groups("group")
-    layers = []
+    layers, references = [], _references(run)
     for number, (label, level) in enumerate(zip(labels, fit.members("amplitude")[0], strict=True)):
         own, name = group == number, (label or "observed") * (len(labels) <= _MOST_GROUPS_NAMED)
         along = np.geomspace(pressure[own].min(), pressure[own].max(), 50)
-        curve = _computed({**fit.values, "amplitude": level / _ARCMIN}, along, _reference(run))
+        curve = _computed({**fit.values, "amplitude": level / _ARCMIN}, along, references[number])
         layers += [Layer("line", along, curve, label and name), Layer("points", pressure[own], amplitude[own], name)]
     return Figure("Amplitude against pressure", layers, "pressure [hPa]", "amplitude [′]")

@@ -39,7 +39,7 @@ class ClockBarometric(Method):
         table = {"pressure [hPa]": np.linspace(990, 1030, 9), "weight": [1, 2, 4, 4, 6, 4, 4, 2, 1]}
         yield Trial(FieldBook(self.name, observations=table), truth, "0.04 s/d")
 
-        truth |= {"timing_noise": "0.02 s", "white_rate_noise": "0.02 s/d", "random_walk_rate_noise": "0.01 s/d"}
+        truth = truth | {"timing_noise": "0.02 s", "white_rate_noise": "0.02 s/d", "random_walk_rate_noise": "0.01 s/d"}
         days = np.arange(80.0)
         pressure = 1010 + 9 * np.sin(days / 1.3) + 6 * np.sin(days / 3.7)
         table = {"mjd": 60000 + days, "pressure [hPa]": pressure}

@@ -9,8 +9,9 @@ import numpy as np
 
 from almucantar import Estimate, InputError, Notice, Result
 from almucantar.plugin import Series, Sheet
+from almucantar_clock.estimates import PROBABLE_ERROR, digits_for, in_old_units
+from almucantar_clock.physics import PER_PRESSURE
 
-PROBABLE_ERROR = 0.6745  # standard errors
 _DEFAULTS = ("barometric_coefficient", "density_coefficient", "amplitude_exponent")
 
 
@@ -54,7 +55,7 @@ def combined(estimates: Mapping[str, Estimate], name: str) -> Result:
     if freedom and chdtrc(freedom, misfit) < 0.01:
         message = f"The series differ {np.sqrt(misfit / freedom):.1f} times as much as their errors allow"
         warnings.append(Notice("inconsistent", f"{message}, so the error of their mean is too small by as much."))
-    digits = max(1 - int(np.floor(np.log10(sigma))), 0)
+    digits = digits_for(sigma)
     columns = {
         "series": Series(list(estimates)),
         name: Series(values, str(unit), style=first.style, digits=digits),
@@ -63,6 +64,7 @@ def combined(estimates: Mapping[str, Estimate], name: str) -> Result:
     }
     found = Estimate(mean * unit, sigma * unit, style=first.style)
     results = {"combined": found, "probable_error": Estimate(PROBABLE_ERROR * sigma * unit, digits=digits)}
+    results |= in_old_units(found) if unit.is_equivalent(PER_PRESSURE) else {}
     return Result(
         method="clock-combine",
         title=f"{len(estimates)} series, combined by their weights",

@@ -2,11 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import almucantar
+from almucantar import plugin
 
 if TYPE_CHECKING:
     from almucantar import Result
@@ -49,14 +50,15 @@ def compensate(
     settings: Settings = None,
 ) -> None:
     """Print a pendulum clock's record as CSV, with the barometer's effect removed."""
-    from almucantar.plugin import csv_text
     from almucantar_clock import compensation
 
-    sheet = compensation.compensate(file, solve=solve, settings=_settings(settings))
+    sheet = compensation.compensate(file, solve=solve, settings=plugin.parse_settings(settings))
     _warn(sheet.note.splitlines())
     columns = {f"{name} [{c.unit}]" if c.unit else name: c.values for name, c in sheet.columns.items()}
     for start in range(0, len(sheet), _ROWS_AT_ONCE):
-        text = csv_text({name: values[start : start + _ROWS_AT_ONCE].round(9) for name, values in columns.items()})
+        text = plugin.csv_text(
+            {name: values[start : start + _ROWS_AT_ONCE].round(9) for name, values in columns.items()}
+        )
         typer.echo(text.partition("\n")[2] if start else text, nl=False)
 
 
@@ -72,13 +74,12 @@ def combine(
     if as_json:
         typer.echo(result.to_json())
         return
-    typer.echo(str(result.replace(worksheet=())))
-    typer.echo(str(almucantar.Result(worksheet=result.worksheet)).rstrip())
+    typer.echo(f"{result.replace(worksheet=())}\n\n{str(almucantar.Result(worksheet=result.worksheet)).strip()}")
 
 
 def _result(file: Path, solve: str | None, settings: list[str] | None) -> "Result":
     if file.suffix.lower() != ".json":
-        result = almucantar.reduce(file, solve=solve, settings=_settings(settings))
+        result = almucantar.reduce(file, solve=solve, settings=plugin.parse_settings(settings))
     elif solve or settings:
         raise almucantar.InputError(
             "a saved result cannot be changed", "Give the field book, or leave the options out."
@@ -87,14 +88,6 @@ def _result(file: Path, solve: str | None, settings: list[str] | None) -> "Resul
         result = almucantar.Result.load(file)
     _warn([f"{file}: {notice.message}" for notice in result.warnings])
     return result
-
-
-def _settings(texts: list[str] | None) -> dict[str, Any]:
-    for text in (text for text in texts or () if "=" not in text):
-        raise almucantar.InputError(
-            f"--set {text!r} is not of the form SECTION.KEY=VALUE", "Quote it if it has spaces."
-        )
-    return {key.strip(): value.strip() or None for key, _, value in (text.partition("=") for text in texts or ())}
 
 
 def _warn(messages: list[str]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,15 @@ import astropy.units as u
 import numpy as np
 
 from almucantar import FieldBook, Registry
-from almucantar.plugin import DAY, Floats, Indices, Location, Series, Sheet, located, prepare
+from almucantar.plugin import DAY, Floats, Indices, Location, Run, Series, Sheet, located, prepare
 from almucantar_clock.fitting import Solved, effect, solve
 from almucantar_clock.model import METHOD
 from almucantar_clock.stability import Phase
 from almucantar_clock.terms import AIR
+from almucantar_clock.verdicts import warnings
+
+MOST_PHASES = 2_000_000
+"""Of a longer record, the deviations are those of every second row, or every third, and so on."""
 
 
 def compensate(
@@ -35,9 +40,7 @@ def compensate(
         return _compensated_record(run)
 
 
-def _compensated_record(run: Any) -> Sheet:
-    from almucantar_clock.verdicts import warnings
-
+def _compensated_record(run: Run) -> Sheet:
     solved = solve(run)
     readings, intervals, outside = solved.record.readings, solved.record.intervals, outside_effects(solved)
     air = {term: value for term, value in outside.items() if term in AIR}
@@ -84,13 +87,14 @@ def phases(solved: Solved) -> Iterable[Phase]:
         for seconds in both[: 1 + bool(outside)]:
             yield Phase.from_record((mjd - mjd[0]) * u.d, seconds * u.s, stretch)
         return
-    intervals, dates = solved.intervals, record.readings.end
-    assert dates is not None
+    assert record.readings.end is not None
+    every = slice(None, None, math.ceil(len(record.readings.end) / MOST_PHASES))
+    intervals, dates = solved.intervals, record.readings.end[every]
     chain_of = np.full(len(record.counts), -1, dtype=np.int32)
     for number, chain in enumerate(intervals.chains()):
         chain_of[intervals.first[chain]] = chain_of[intervals.last[chain]] = number
-    chains: Any = np.repeat(chain_of, record.counts)
-    values = np.where(chains < 0, np.nan, record.readings.values)
+    chains: Any = np.repeat(chain_of, record.counts)[every]
+    values = np.where(chains < 0, np.nan, record.readings.values[every])
     times = (dates - dates[0]) * DAY << u.s
     yield Phase.from_record(times, values << u.s, chains)
     if outside:

@@ -16,6 +16,7 @@ from almucantar_clock.readings import Readings, dates, with_dates_as_times
 from almucantar_clock.terms import TERMS, Forcing
 
 _ARCMIN = math.pi / 10800
+_MOST_KEPT = 500_000  # readings of a log, once all have been integrated
 _MEMORY = {"pressure": 3.0, "density": 3.0, "temperature": 30.0, "amplitude": 30.0}  # days
 
 
@@ -54,16 +55,17 @@ class Conditions:
             table, values = self._column(term.condition, term.name)
             with_rates = table is self._own and readings.column == "rate"
             if with_rates:
-                mjd, values = self._dates(table), values[readings.rows]
+                mjd, values = self._middles(), values[readings.rows]
             else:
                 mjd, values = self._in_order(table, values, term.condition)
             reference = references[term.condition] = self._reference(
                 term.condition, None if with_rates else mjd, values
             )
-            excess = (values - reference) ** term.power
+            values = values - reference
+            values **= term.power
             if with_rates:
-                given[term.name] = excess
-            logs[term.name] = self._log(term.condition, mjd, excess, sampled=not with_rates)
+                given[term.name] = values
+            logs[term.name] = self._log(term.condition, mjd, values, sampled=not with_rates)
         start, end = readings.start, readings.end
         return Forcing(logs, references, 0.0 if start is None or end is None else (start.min() + end[-1]) / 2), given
 
@@ -104,37 +106,40 @@ class Conditions:
         if source is table and (self._readings.end is None or not np.isnan(table[condition]).any()):
             return table[condition]
         mjd, values = self._in_order(source, source[condition], condition)
-        return np.interp(self._all_dates(table), mjd, values)
+        return np.interp(self._dates(table), mjd, values)
 
-    def _dates(self, table: Observations) -> Floats | None:
-        """Of the rows that count, if it is the clock's own table."""
+    def _middles(self) -> Floats | None:
+        """Of the rates' intervals."""
         start, end = self._readings.start, self._readings.end
-        if table is not self._own:
-            return self._all_dates(table)
-        return end if start is end or start is None or end is None else (start + end) / 2
+        return None if start is None or end is None else (start + end) / 2
 
-    def _all_dates(self, table: Observations) -> Floats:
+    def _dates(self, table: Observations) -> Floats:
+        """Of every row of a table; NaN for one of the clock's own that does not count."""
         if self._readings.end is None:
             raise InputError("a log is of no use to rates without dates", "Add 'start' and 'end'.", self._own.where())
-        if table is self._own:
+        if table is self._own and self._readings.column == "rate":
             mjd = np.full(len(table), np.nan)
-            mjd[self._readings.rows] = self._dates(table)
+            mjd[self._readings.rows] = self._middles()
             return mjd
-        if (found := dates(self._run, table, mean_time=True)) is None:
+        if (found := dates(self._run, table, mean_time=table is not self._own)) is None:
             raise InputError("the log has no times", "Add a column 'time'.", table.where())
+        if table is self._own:
+            return found if table["weight"].all() else np.where(table["weight"] > 0, found, np.nan)
         table.refuse(np.isnan(found), "the row has no time", "Fill it in, or remove the row.")
         return found
 
     def _in_order(self, table: Observations, values: Floats, condition: str) -> tuple[Floats, Floats]:
+        """The dates and values of a log. Beside corrections, a row that has no correction counts too."""
         mjd = self._dates(table)
-        mjd = self._all_dates(table) if mjd is None else mjd
-        values = values[self._readings.rows] if table is self._own else values
-        if (blank := np.isnan(values)).all():
+        if (blank := np.isnan(values) | np.isnan(mjd)).all():
             raise InputError(f"no row that counts has a {condition}", "Fill it in.", table.where())
         if blank.any():
             mjd, values = mjd[~blank], values[~blank]
-        order = np.argsort(mjd, kind="stable") if (mjd[1:] < mjd[:-1]).any() else slice(None)
-        return mjd[order], values[order]
+        if (mjd[1:] < mjd[:-1]).any():
+            order = np.argsort(mjd, kind="stable")
+            mjd = mjd[order]
+            values = values[order]
+        return mjd, values
 
     def _reference(self, condition: str, mjd: Floats | None, values: Floats) -> float:
         """As the options give it; or else the mean of a log during the record, or of the values beside the rates."""
@@ -162,7 +167,7 @@ class Conditions:
                 f"The {condition} was read only every {step:.1f} days, and is taken to have changed evenly between"
             )
             self._run.warn("sparse-log", f"{message}. That biases its coefficient; give a fuller [options.weather].")
-        return Log.of(mjd, excess, memory=memory, longest_gap=self._run.options["longest_gap"])
+        return Log.of(mjd, excess, memory=memory, longest_gap=self._run.options["longest_gap"]).thinned(_MOST_KEPT)
 
     def _check_pressure(self, table: Observations) -> None:
         """760 hPa is a fine pressure at 2300 m, or in a sealed case, but at sea level it was read in mmHg."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from almucantar.plugin import GROUP, Angle, Choice, Field, Flag, Many, Measure, Reading, Rows, Temperature, Text
+from almucantar.plugin import GROUP, Angle, Choice, Epoch, Field, Flag, Many, Measure, Reading, Rows, Temperature, Text
 from almucantar_clock.terms import TERMS
 
 PRESSURE = Measure("hPa", 0.001, 1200)  # a clock's case may be evacuated
@@ -55,6 +55,7 @@ OPTIONS = (
         aliases=("positive", "rising", "sign_convention"),
     ),
     Field("columns", Many(Text()), "The header of a logger's file that has none."),
+    Field("breaks", Many(Epoch()), "When new groups begin, in a record that has no column for them."),
     Field("average", Measure("s", 0), "Corrections within blocks of this length are averaged."),
     Field("longest_gap", Measure("d", 0), "The longest time over which a log is interpolated."),
     Field("reference_pressure", PRESSURE, "At which the rate holds; by default the mean."),

@@ -113,7 +113,10 @@ def solve(run: Run) -> Solved:
 
 
 def _unknowns(run: Run, conditions: Conditions) -> tuple[list[str], list[str]]:
-    """The rates and the terms to solve for. If the book names none, what was recorded decides."""
+    """The rates and the terms to solve for. If the book names none, what was recorded decides.
+
+    No clock's rate is zero, so a rate is held only if the book gives it.
+    """
     if run.book.get("solve") is None:
         if not conditions.has("pressure") and not conditions.has("density"):
             message = "No pressure was recorded, so only the rate was found. A log can be given as [options.weather]."
@@ -130,7 +133,7 @@ def _unknowns(run: Run, conditions: Conditions) -> tuple[list[str], list[str]]:
         elif not found:
             raise InputError(f"there is no unknown {name!r}", suggest(name, TERMS), run.where("solve"))
         terms += found
-    return rates, list(dict.fromkeys(terms))
+    return ["rate"] if run.book.get("clock.rate") is None else rates, list(dict.fromkeys(terms))
 
 
 def parameters(run: Run, rates: Sequence[str], terms: Sequence[str]) -> list[Parameter]:

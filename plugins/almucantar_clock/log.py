@@ -77,6 +77,8 @@ class Log:
 
     def thinned(self, most: int) -> Log:
         """With about ``most`` readings at most. The integral at those that stay is unchanged."""
+        if len(self.mjd) <= most:
+            return self
         edges = np.searchsorted(self.mjd, self.gaps[1:-1].ravel())
         kept = np.union1d(np.arange(0, len(self.mjd), len(self.mjd) // most + 1), [*edges, len(self.mjd) - 1])
         return attrs.evolve(self, mjd=self.mjd[kept], values=self.values[kept], integrals=self.integrals[kept])

@@ -29,6 +29,8 @@ _MOST_TITLE_LINES = 30
 _UNIX_TIMES = (1e8, 4.2e9)  # 1973 to 2103
 _TIME_NAMES = {TIME.name, *TIME.aliases, "mjd"}
 _NUMBER_NAMES = {name for f in COLUMNS if isinstance(f.kind, Measure) for name in (f.name, *f.aliases)} | {"weight"}
+_CLOCK_NAMES = {"correction", "clock_correction", "offset", "drift"}
+_TEXT_NAMES = {"group", "date", "note", "notes", "comment", "remark", "remarks"}
 _HEADER_CELL = re.compile(r"[^\s\[(]+(?: ?\[[^\]]*\]| ?\([^)]*\))?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(Z?)")
 _BLANKS = ("", "nan", "na", "n/a", "null", "none")
@@ -66,26 +68,45 @@ def _is_skipped(line: str) -> bool:
     return not line.strip(' \t,;"\x1a') or line.lstrip(' \t"').startswith("#")
 
 
+def _headers(line: str, separator: str | None) -> tuple[str, ...]:
+    """A clock's header: a time, and then a correction or nothing but conditions. For any other line, nothing."""
+    line = line.replace('"', "")
+    headers = tuple(map(str.strip, line.split(separator)) if separator else _HEADER_CELL.findall(line))
+    time, *rest = map(_key, headers or ("",))
+    ours = set(rest) <= _NUMBER_NAMES or (_CLOCK_NAMES & set(rest) and not _TEXT_NAMES & set(rest))
+    return headers if time in _TIME_NAMES and rest and ours else ()
+
+
+def _is_row(cells: list[str]) -> bool:
+    time, *rest = cells or [""]
+    return bool(rest and (_ISO.fullmatch(time) or _is_number(time))) and all(
+        _is_number(cell) or cell.lower() in _BLANKS for cell in rest
+    )
+
+
 def _layout(head: str) -> _Layout | None:
     """How the file is laid out, if its first rows are a logger's."""
     lines = [(n, line) for n, line in enumerate(head.split("\n")[:1000], 1) if not _is_skipped(line)]
-    for at, (number, line) in enumerate(lines[:_MOST_TITLE_LINES]):
-        for separator in (";", "\t", ",", None):
-            time, *rest = _cells(line, separator)
-            iso = _ISO.fullmatch(time)
-            if not (rest and (iso or _is_number(time)) and all(_is_number(c) or c.lower() in _BLANKS for c in rest)):
-                continue
-            above = lines[at - 1][1].replace('"', "") if at else ""
-            headers = tuple(map(str.strip, above.split(separator)) if separator else _HEADER_CELL.findall(above))
-            if len(headers) == len(rest) + 1 or (headers and _key(headers[0]) in _TIME_NAMES):
-                known = _key(headers[0]) in _TIME_NAMES and all(_key(h) in _NUMBER_NAMES for h in headers[1:])
-                if known or any(_key(h) in _TIME_NAMES | _NUMBER_NAMES for h in headers) or separator:
-                    return _Layout(headers, separator, number, iso and iso[1], True) if known else None
-            if iso or not _UNIX_TIMES[0] < float(time) < _UNIX_TIMES[1] or len(rest) >= MOST_UNNAMED:
-                return None
-            unnamed = ("time [unix]", *(f"column_{n}" for n in range(2, len(rest) + 2)))
-            return _Layout(unnamed, separator, number, None, False)
-    return None
+    rows = (
+        (at, separator, cells)
+        for at, (_, line) in enumerate(lines[:_MOST_TITLE_LINES])
+        for separator in (";", "\t", ",", None)
+        if _is_row(cells := _cells(line, separator))
+    )
+    at, separator, cells = next(rows, (0, None, []))
+    if not cells:
+        return None
+    for number, line in lines[:at]:
+        if headers := _headers(line, separator):
+            iso = _ISO.fullmatch(cells[0])
+            return _Layout(headers, separator, number + 1, iso and iso[1], True)
+    if len(cells) > MOST_UNNAMED or any(len(_cells(line, separator)) == len(cells) for _, line in lines[:at][-1:]):
+        return None  # that line is someone else's header
+    times = [time for _, line in lines[at:] if _is_number(time := _cells(line, separator)[0])]
+    if 2 * sum(_UNIX_TIMES[0] < float(time) < _UNIX_TIMES[1] for time in times) <= len(times):
+        return None
+    first = next(number for number, line in lines if _is_number(_cells(line, separator)[0]))  # a row, if a bad one
+    return _Layout(("time [unix]", *(f"column_{n}" for n in range(2, len(cells) + 1))), separator, first, None, False)
 
 
 class LoggerReader(Reader):
@@ -107,6 +128,9 @@ class LoggerReader(Reader):
         if layout.zone is not None:
             headers[0] = "time [unix]" if layout.zone else "time [mjd]"
         columns = dict(zip(headers, values, strict=True))
+        if "" in columns and np.isnan(columns[""]).all():  # every line ends in a separator
+            del columns[""]
+            headers.remove("")
         if len(columns) < len(headers):
             raise InputError("two columns have one name", "Keep one.", Location(str(path), layout.first_line - 1))
         table = table_from(columns, file=path, lines=numbers)

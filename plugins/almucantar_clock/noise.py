@@ -14,6 +14,7 @@ import numpy as np
 from almucantar.plugin import Floats
 from almucantar_clock.intervals import Intervals
 
+_NOTHING = 1e-7  # s/d: what a record without noise is taken to have, so that its weights stay finite
 _NODES = 13  # along each axis of the grid of ratios
 _MOST_RATIO = 100.0  # of one kind of noise to those before it; beyond, the others cannot be seen
 
@@ -136,7 +137,7 @@ def _likelihood(changes: Changes, noise: Noise, columns: Floats) -> tuple[float,
 
     if (factor := changes.factor(noise)) is None:
         return -math.inf, 0.0
-    lengths = np.maximum(abs(dgeqrf(whiten(factor, columns))[0].diagonal()), 1e-12)
+    lengths = np.maximum(abs(dgeqrf(whiten(factor, columns))[0].diagonal()), _NOTHING)
     freedom = len(columns) - len(lengths) + 1
     score = -np.log(factor[0]).sum() - np.log(lengths[:-1]).sum() - freedom * math.log(lengths[-1])
     return float(score), float(lengths[-1] ** 2 / freedom)

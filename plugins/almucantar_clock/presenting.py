@@ -10,6 +10,7 @@ import numpy as np
 
 from almucantar.plugin import Budget, Estimate, Floats, Result, Series, Sheet, Term, Values
 from almucantar_clock import physics
+from almucantar_clock.estimates import digits_for
 from almucantar_clock.figures import figures
 from almucantar_clock.fitting import Solved, group_shares
 from almucantar_clock.model import date_text
@@ -17,7 +18,7 @@ from almucantar_clock.modelling import fitted_clock
 from almucantar_clock.noise import NOISE_UNITS, Noise, whiten
 from almucantar_clock.terms import CONDITION_UNITS, TERMS
 from almucantar_clock.verdicts import flags, warnings
-from almucantar_clock.worksheet import compensation, digits_for, series_sheet, stability_sheet
+from almucantar_clock.worksheet import compensation, series_sheet, stability_sheet
 
 
 def present(solved: Solved) -> Result:

@@ -57,7 +57,7 @@ def read(run: Run) -> Readings:
         raise InputError("the corrections have no times", "Add a column 'time'.", table.where())
     used = table["weight"] > 0
     if (blank := used & np.isnan(table[column])).any():
-        run.warn("blank", f"No {column} on {rows_in_words(table, blank)}: left out.")
+        run.warn("blank", f"There is no {column} to fit on {rows_in_words(table, blank)}.")
         used &= ~blank
     if end is not None:
         table.refuse(used & np.isnan(end), "the row has no time", "Fill it in, or remove the row.")
@@ -69,10 +69,10 @@ def read(run: Run) -> Readings:
     if end is not None and _out_of_order(run, end, rows, warn=column != "rate"):
         rows = np.flatnonzero(used)[np.argsort(end[rows], kind="stable")]
     values, sign = table[column][rows], _sign(run, column)
-    labels, group = _groups(table, rows, len(values))
     end = None if end is None else end[rows]
+    labels, group = _between_breaks(run, end) if run.options["breaks"] else _groups(table, rows, len(values))
     start = start[rows] if start is not None and column == "rate" else end
-    weight = _weights(table, column, rows)
+    weight = _weights(table, column, rows, len(values))
     return Readings(column, sign, rows, values if sign > 0 else -values, weight, group, labels, start, end)
 
 
@@ -222,8 +222,19 @@ def _groups(table: Observations, rows: Indices | slice, count: int) -> tuple[lis
     return [labels[number] for number in present], group
 
 
-def _weights(table: Observations, column: str, rows: Indices | slice) -> Floats:
-    weight = table["weight"][rows]
+def _between_breaks(run: Run, mjd: Floats | None) -> tuple[list[str], Indices]:
+    where = run.where("options.breaks")
+    if mjd is None or "group" in run.observations:
+        raise InputError("breaks are for a dated record without a column 'group'", "Remove them.", where)
+    breaks = np.sort(run.options["breaks"]) - 2400000.5
+    if not np.diff(np.searchsorted(mjd, breaks), prepend=0, append=len(mjd)).all():
+        raise InputError("a break has no row before it, or none after it", "Check its date.", where)
+    return [str(number + 1) for number in range(len(breaks) + 1)], np.searchsorted(breaks, mjd)
+
+
+def _weights(table: Observations, column: str, rows: Indices | slice, count: int) -> Floats:
+    weight = table["weight"]
+    weight = weight[rows] if np.ptp(weight) else np.broadcast_to(weight[0], count)
     if "sigma" not in table:
         return weight
     if column == "rate":

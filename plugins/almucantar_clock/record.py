@@ -120,7 +120,7 @@ def _of_corrections(
     width = (mjd[starts + counts - 1] - mjd[starts]) * (1 + 1 / counts)
     points = Points(
         middle,
-        weight,
+        weight / np.median(counts),
         width,
         readings.row(starts),
         readings.group[starts],

@@ -54,8 +54,10 @@ def _gross_errors(solved: Solved) -> Iterator[Notice]:
         if points.correction is None:
             yield Notice("outlier", f"The rate stands out from its neighbours in {rows}. {fate}")
         else:
-            message = f"The correction jumps before {block}{rows}. If the clock was set or touched, begin a new group."
-            yield Notice("outlier", f"{message} {fate}")
+            message = (
+                f"The correction jumps before {block}{rows}. If the clock was set or touched, begin a new group there"
+            )
+            yield Notice("outlier", f"{message}, by a column or by options.breaks. {fate}")
 
 
 def _confounding(solved: Solved) -> Iterator[Notice]:

@@ -11,8 +11,9 @@ import numpy as np
 
 from almucantar.plugin import Estimate, InputError, Result, Series, Sheet, adjust
 from almucantar_clock import physics
-from almucantar_clock.combining import PROBABLE_ERROR, combined
+from almucantar_clock.combining import combined
 from almucantar_clock.compensation import phases
+from almucantar_clock.estimates import digits_for, in_old_units, scaled
 from almucantar_clock.fitting import Solved, undated_equations
 from almucantar_clock.stability import Deviations
 from almucantar_clock.terms import AIR, TERMS
@@ -21,26 +22,6 @@ STATISTICS = ("allan", "modified_allan", "hadamard")
 _MOST_SERIES = 20
 _MOST_TERMS = 200_000  # of one deviation, which they give to 0.2 %
 _LEAST_INTERVALS = 8
-_OLD_UNITS = {"10_paris_lines": 10 * physics.PARIS_LINE, "10_mm": 10 * physics.MM_HG, "inch": 25.4 * physics.MM_HG}
-
-
-def digits_for(size: float) -> int:
-    """The decimals that show two digits of it."""
-    return max(1 - math.floor(math.log10(size)), 0) if size > 0 else 0
-
-
-def _times(estimate: Estimate, factor: u.Quantity, unit: u.UnitBase) -> Estimate:
-    sigma = None if estimate.sigma is None else abs(estimate.sigma * factor).to(unit)
-    return Estimate((estimate.value * factor).to(unit), sigma, style="signed")
-
-
-def _in_old_units(coefficient: Estimate) -> dict[str, Estimate]:
-    found = {f"per_{name}": _times(coefficient, step, physics.RATE) for name, step in _OLD_UNITS.items()}
-    if (sigma := found["per_10_paris_lines"].sigma) is not None:
-        found["probable_error_per_10_paris_lines"] = Estimate(
-            PROBABLE_ERROR * sigma, digits=digits_for(sigma.value) + 1
-        )
-    return found
 
 
 def compensation(solved: Solved, result: Result) -> tuple[Sheet | None, list[str]]:
@@ -48,15 +29,15 @@ def compensation(solved: Solved, result: Result) -> tuple[Sheet | None, list[str
     if not (term := next((term for term in AIR if term in result.parameters), None)):
         return None, []
     coefficient, swing = result[term], np.ptp(solved.intervals.design[term])
-    over_record = _times(coefficient, swing * physics.RATE / coefficient.value.unit, physics.RATE)
+    over_record = scaled(coefficient, swing * physics.RATE / coefficient.value.unit, physics.RATE)
     if term == "density_coefficient":
         room = solved.record.forcing.references.get("temperature", 15) * u.deg_C
-        coefficient = _times(coefficient, physics.air_density(1 * u.hPa, room) / u.hPa, physics.PER_PRESSURE)
-    needed = _times(coefficient, -1 * u.one, physics.PER_PRESSURE)
-    values = {**_in_old_units(coefficient), "over_the_record": over_record, "compensation_needed": needed}
+        coefficient = scaled(coefficient, physics.air_density(1 * u.hPa, room) / u.hPa, physics.PER_PRESSURE)
+    needed = scaled(coefficient, -1 * u.one, physics.PER_PRESSURE)
+    values = {**in_old_units(coefficient), "over_the_record": over_record, "compensation_needed": needed}
     size = Estimate(abs(needed.value), needed.sigma)
     if coefficient.sigma is not None and abs(coefficient.value) < 2 * coefficient.sigma:
-        advice = f"The record shows no need of barometric compensation: what remains is {coefficient}."
+        advice = f"What is left to compensate, {coefficient}, is within twice its error of nothing."
     else:
         change = "gain" if coefficient.value > 0 else "lose"
         advice = (
@@ -64,7 +45,7 @@ def compensation(solved: Solved, result: Result) -> tuple[Sheet | None, list[str
             f"From the thinnest air of this record to the densest, its rate changes by {over_record}."
         )
     if (before := solved.run.options["uncompensated_coefficient"]) is not None:
-        share = _times(coefficient, -1 / (before * physics.PER_PRESSURE), u.percent)
+        share = scaled(coefficient, -1 / (before * physics.PER_PRESSURE), u.percent)
         values["compensated"] = Estimate(100 * u.percent + share.value, share.sigma)
         advice += f" Its compensation takes out {values['compensated']} of the air's effect."
     return Sheet("Barometric coefficient and compensation", values=values), [advice]
@@ -88,11 +69,8 @@ def series_sheet(solved: Solved) -> tuple[Sheet | None, list[str]]:
             return None, []
         estimates[label] = found.derive(lambda values: values[term], TERMS[term].unit, style="signed")[0]
     mean = combined(estimates, term)
-    sheet = mean.worksheet[0]
-    if term == "barometric_coefficient":
-        sheet = attrs.evolve(sheet, values={"combined": mean[term], **_in_old_units(mean[term])})
     advice = f"Fitted one by one and combined by their weights, the groups give {mean[term]}."
-    return sheet, [" ".join([advice, *(notice.message for notice in mean.warnings)])]
+    return mean.worksheet[0], [" ".join([advice, *(notice.message for notice in mean.warnings)])]
 
 
 def stability_sheet(solved: Solved) -> Sheet | None:
