@@ -25,6 +25,7 @@ MOST_ROWS = 50_000_000
 MOST_BYTES = 4 * 2**30
 LONG_FILE = 2**20  # bytes
 _PIECE = 2**20  # characters
+_BATCH = 1000  # lines
 _MOST_TITLE_LINES = 30
 _UNIX_TIMES = (1e8, 4.2e9)  # 1973 to 2103
 _TIME_NAMES = {TIME.name, *TIME.aliases, "mjd"}
@@ -173,11 +174,7 @@ def _read_rows(path: Path, layout: _Layout, notices: list[Notice]) -> tuple[Floa
                 )
             else:
                 lines.append(last)
-        rows = _at_once(lines, layout)
-        if rows is None:
-            parts.append(_one_by_one(lines, line, layout, faults, str(path)))
-        else:
-            parts.append((np.arange(line, line + len(rows), dtype=np.int32), rows))
+        parts.append(_parsed(lines, line, layout, faults, str(path)))
         line, count = line + len(lines), count + len(parts[-1][0])
         if count > MOST_ROWS:
             raise InputError(f"the file is over the limit of {MOST_ROWS:,} rows", "Split it.")
@@ -185,6 +182,16 @@ def _read_rows(path: Path, layout: _Layout, notices: list[Notice]) -> tuple[Floa
             break
     faults.check()
     return np.concatenate([numbers for numbers, _ in parts]), np.concatenate([rows.T for _, rows in parts], axis=1)
+
+
+def _parsed(lines: list[str], first: int, layout: _Layout, faults: Faults, file: str) -> tuple[Floats, Floats]:
+    """Each row's line, and the rows. Only the few lines around a comment or a fault are read one by one."""
+    if len(lines) <= _BATCH:
+        if (rows := _at_once(lines, layout)) is None:
+            return _one_by_one(lines, first, layout, faults, file)
+        return np.arange(first, first + len(rows), dtype=np.int32), rows
+    parts = [_parsed(lines[at : at + _BATCH], first + at, layout, faults, file) for at in range(0, len(lines), _BATCH)]
+    return np.concatenate([numbers for numbers, _ in parts]), np.concatenate([rows for _, rows in parts])
 
 
 def _is_cut_short(last: str, before: list[str], layout: _Layout) -> bool:
