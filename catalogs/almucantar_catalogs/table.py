@@ -16,14 +16,19 @@ from almucantar_catalogs import names
 _ALIASES = {
     "ra": ("ra_icrs", "raj2000", "_raj2000", "right_ascension"),
     "dec": ("de", "de_icrs", "dej2000", "_dej2000", "declination"),
-    "epoch": ("ref_epoch",),
+    "epoch": ("ref_epoch", "obstime"),
+    "pm_ra": ("pm_ra_cosdec",),
     "magnitude": ("phot_g_mean_mag",),
     "sigma_ra": ("ra_error",),
     "sigma_dec": ("dec_error",),
 }
 _COLUMNS = (
     Field(
-        "name", Text(), "The star's name.", required=True, aliases=("star", "target", "id", "main_id", "designation")
+        "name",
+        Text(),
+        "The star's name.",
+        required=True,
+        aliases=("star", "target", "id", "main_id", "designation", "source_id"),
     ),
     *(
         attrs.evolve(field, required=False, default="icrs")
@@ -53,6 +58,10 @@ class TableCatalog(Catalog):
                 raise InputError(
                     f"column {header!r} is not understood", f"{suggest(name, known)} Or rename it.", table.where()
                 )
+        if "epoch" not in table and any(header.lower().startswith("ra_icrs") for header in table.as_written()):
+            raise InputError(
+                "VizieR's RA_ICRS holds at an epoch of its own", "Add a column 'epoch', such as J2016.", table.where()
+            )
         with located(table.where()):
             self._stars = Stars.from_columns(table["name"], {name: table[name] for name in table.names}, system)
         self._rows: dict[str, int] = {}

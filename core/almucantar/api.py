@@ -11,8 +11,8 @@ import numpy as np
 
 from almucantar.checking import check
 from almucantar.errors import AlmucantarError, InputError, Location, PluginError, located
-from almucantar.fieldbook.book import FieldBook, Origin
-from almucantar.fieldbook.reader import parse_book, read_book
+from almucantar.fieldbook.book import COMMON_COLUMNS, FieldBook, Origin
+from almucantar.fieldbook.reader import parse_book, read_book, read_entry
 from almucantar.fieldbook.tables import cell_text
 from almucantar.finishing import finish, with_comparison
 from almucantar.progress import progress
@@ -48,7 +48,11 @@ def prepare(
     book = book if isinstance(book, FieldBook) else load(book, registry=registry)
     chosen = {"method": method, "solve": solve if solve is None or isinstance(solve, str) else list(solve)}
     changes = dict(settings or {}) | {key: value for key, value in chosen.items() if value is not None}
-    return check(book.with_settings(changes) if changes else book, registry)
+    book = book.with_settings(changes) if changes else book
+    if (entry := book.get("observations")) is not None:
+        book = book.with_observations(read_entry(entry, book.origin, ("observations",), COMMON_COLUMNS, registry))
+        book = book.with_settings({"observations": None})
+    return check(book, registry)
 
 
 def reduce(

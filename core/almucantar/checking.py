@@ -22,7 +22,7 @@ from almucantar.fieldbook.tables import RawTable, plain_key
 from almucantar.instrument import Instrument
 from almucantar.result import Result
 from almucantar.run import Run
-from almucantar.sky.clock import Clock, read_keeps
+from almucantar.sky.clock import Clock, offset_at, read_keeps
 from almucantar.sky.model import Model, System
 from almucantar.sky.readings import date_table, place_readings
 from almucantar.sky.site import Site, standard_atmosphere
@@ -109,7 +109,7 @@ class _Checker:
             values["clock"]["keeps"] = values["clock"]["keeps"] and read_keeps(values["clock"]["keeps"])
         self.faults.check()
 
-        clock = self.clock(values["clock"], columns)
+        clock = self.clock(values["clock"], columns, values["site"]["longitude"])
         observations = None
         if book.table is not None:
             observations = date_table(clock, book.table, columns, fields.values(), self.notices)
@@ -120,7 +120,7 @@ class _Checker:
         for section, keys in (*values.items(), ("instrument", constants)):
             for key, value in keys.items():
                 if isinstance(value, Stamp):
-                    keys[key] = self.reading(clock, value, middle, section, key)
+                    keys[key] = self.reading(clock, value, None if section == "plan" else middle, section, key)
         epoch = values["clock"]["epoch"]
         clock = attrs.evolve(clock, epoch=(middle or 0.0) if epoch is None else epoch)
         geodetic = values["site"]["geodetic_latitude"], values["site"]["geodetic_longitude"]
@@ -266,7 +266,7 @@ class _Checker:
                 else:
                     self.faults.add(cause, remedy, where)
 
-    def clock(self, values: Mapping[str, Any], columns: Mapping[str, Any]) -> Clock:
+    def clock(self, values: Mapping[str, Any], columns: Mapping[str, Any], longitude: float | None) -> Clock:
         days = [
             column[:, 0] if name != "date" else column
             for name, column in columns.items()
@@ -285,7 +285,20 @@ class _Checker:
                     cause = f"the model is of a clock that keeps {model.keeps}, not {values['keeps']}"
                     raise InputError(cause, "Use the model of this book's clock.")
         correction, rate = (values["correction"] or 0.0) * u.s, (values["rate"] or 0.0) * u.s / u.d
-        return Clock(keeps=values["keeps"], date=date, day=values["day"], correction=correction, rate=rate, model=model)
+        keeps = values["keeps"]
+        if keeps and "/" in keeps and "time" in columns and np.isfinite(columns["time"][:, 2]).all():
+            keeps = offset_at(
+                keeps, Stamp(*columns["time"][0])
+            )  # times that name their offsets need no rules of a zone
+        return Clock(
+            keeps=keeps,
+            longitude=float(wrap(longitude or 0.0)),
+            date=date,
+            day=values["day"],
+            correction=correction,
+            rate=rate,
+            model=model,
+        )
 
     def reading(self, clock: Clock, stamp: Stamp, near: float | None, *path: str) -> float:
         with self.faults.catch(self.origin.where(*path)):

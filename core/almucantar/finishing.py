@@ -88,7 +88,9 @@ def _provenance(run: Run) -> dict[str, Any]:
         "sha256": book.digest(),
         "files": {str(path): _sha256(path) for path in paths},
         "changed": {
-            ".".join(path): str(book.get(".".join(path))) for path, line in book.origin.lines.items() if line == 0
+            ".".join(path): str(book.get(".".join(path)))
+            for path, line in book.origin.lines.items()
+            if line == 0 and path[0] != "observations"
         },
         "plugin": str(run.registry.owner("methods", run.method.name)),
         "system": run.system.name if run.system else "IAU 2006/2000A",

@@ -45,9 +45,9 @@ def local_noon(run: Run) -> float:
     return float(clock.reading_at(noon)[0] - clock.correction.to_value("s"))
 
 
-def sun_below(run: Run, altitude: float) -> tuple[float, float] | None:
-    """The readings between which the Sun's centre is below ``altitude`` on the night that follows the clock's date."""
-    readings = local_noon(run) + np.linspace(0, DAY, 289)
+def sun_below(run: Run, altitude: float, days: int = 0) -> tuple[float, float] | None:
+    """Between which readings the Sun's centre is below ``altitude`` on the night ``days`` after the clock's date."""
+    readings = local_noon(run) + days * DAY + np.linspace(0, DAY, 289)
     sun = Sky(run, stars=Stars(name="Sun", ra=math.nan, dec=math.nan), readings=readings, refraction="none")
     above = sun.place().altitude - altitude
     if not len(dark := np.flatnonzero(above < 0)):
@@ -65,15 +65,16 @@ def night(run: Run) -> tuple[float, float]:
     """The readings between which to plan: ``[plan]`` ``start`` and ``end``, or else dusk and dawn."""
     start, end = run.plan["start"], run.plan["end"]
     if start is None or end is None:
-        if (dark := sun_below(run, run.plan["twilight"])) is None:
+        days = 0 if start is None else math.floor((start - local_noon(run)) / DAY)
+        if (dark := sun_below(run, run.plan["twilight"], days)) is None:
             cause = f"the Sun stays above {run.plan['twilight'] / DEGREE:.0f}° all night"
             raise InputError(cause, "Raise [plan] twilight, or give start and end.", run.where("plan"))
-        start, end = (
-            usual if given is None else given if given > DAY else sum(dark) / 2 + wrap(given - sum(dark) / 2, DAY)
-            for given, usual in zip((start, end), dark, strict=True)
-        )
-    elif end <= start:
-        end += DAY
+        start, end = dark[0] if start is None else start, dark[1] if end is None else end
+    if run.plan["end"] is not None and end <= start:
+        end += DAY * math.ceil((start - end) / DAY + 1e-9)
+    if np.ptp(run.timeline.utc_offsets(np.array([start, end]))):
+        remedy = "Set [clock] keeps to the offset that the clock will stay on, such as '+01:00'."
+        raise InputError("daylight saving changes during this plan", remedy, run.where("clock.keeps"))
     if not 0 < end - start <= 1.01 * DAY:
         raise InputError(
             "the plan must end after its start, and within a day", "Check start and end.", run.where("plan")
@@ -161,5 +162,7 @@ def programme_sheet(
 
 def plan_result(run: Run, stars: Stars, readings: Floats, sheets: Sequence[Sheet], programme: Any) -> Result:
     """A plan with its expected errors and a chart of the sky."""
+    if run.clock.date and (first := run.clock.text(readings[:1])[0][:10]) != run.clock.date.isoformat():
+        run.warn("date", f"By the clock the programme begins on {first}. Give that date with its readings.")
     chart = planning_sky(run, stars, readings).chart(title="The programme on the sky")
     return Result(worksheet=sheets, statistics=expected_errors(run, programme), figures=[chart])

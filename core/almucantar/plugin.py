@@ -72,7 +72,7 @@ if TYPE_CHECKING:
     from almucantar.report.export import csv_text
     from almucantar.result import Budget, Covariance, Result, Term
     from almucantar.run import Run
-    from almucantar.sheet import Estimate, Figure, Layer, Series, Sheet
+    from almucantar.sheet import Estimate, Figure, Layer, Series, Sheet, Style
     from almucantar.simulation import random_errors, true_values
     from almucantar.sky.clock import ClockModel
     from almucantar.sky.model import System
@@ -146,6 +146,7 @@ __all__ = [
     "Sight",
     "Sky",
     "Stars",
+    "Style",
     "System",
     "Temperature",
     "Term",

@@ -143,6 +143,8 @@ def test_a_users_own_catalogue(tmp_path, form):
         ("name,ra,dec,paralax [mas]\nVega,18 36,38 47,130", "Did you mean 'parallax'"),
         ("name,ra,dec\nVega,279.2,38 47", "line 2.*no unit"),
         ("name,ra,dec,place\nVega,18 36,38 47,mean", "equinox"),
+        ("name,ra,dec,pm_dec [mas/yr]\nVega,18 36,38 47,286", "only one"),
+        ("name,RA_ICRS,DE_ICRS\nVega,18 36,38 47", "epoch"),
     ],
 )
 def test_faults_in_a_users_catalogue(tmp_path, text, words):

@@ -136,3 +136,54 @@ def test_a_date_past_the_tables_warns_and_is_in_the_budget():
     result = almucantar.reduce(book)
     assert "earth-orientation" in [notice.code for notice in result.warnings]
     assert result.budget["longitude"]["dut1"].contribution > 7 * u.arcsec
+
+
+def test_a_given_correction_of_over_12_hours_is_not_wrapped():
+    settings = {"clock.keeps": "+13:00", "clock.correction": "13 h", "site.longitude": "8.548321 deg"}
+    result = almucantar.reduce(almucantar.example("simulated-zinger"), solve="clock_correction", settings=settings)
+    assert result["clock_correction"].value.value == pytest.approx(13 * 3600, abs=0.001)
+
+
+@pytest.mark.parametrize("name", SITES)
+def test_a_sidereal_time_in_the_last_minutes_of_its_date(name):
+    midnight = 24 - SITES[name][1] / 15
+    times = peers.timescale().utc(2021, 11, 3, midnight + np.array([-20, -1, 1, 20]) / 60)
+    book = book_of(
+        SITES[name], [t.isoformat() for t in local_times("local sidereal", name, times)], keeps="local sidereal"
+    )
+    assert np.diff(prepare(book).observations["time"]) / 60 == pytest.approx(np.array([19, 2, 19]) * 1.002738)
+
+
+def test_times_that_name_their_offset_pass_a_repeated_hour():
+    assert hours_of(["2021-10-31T02:30+02:00", "2021-10-31T02:30+01:00"], keeps="Europe/Vienna", date=None) == (
+        [2.5, 3.5],
+        [],
+    )
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "keeps"),
+    [
+        ("time [julian]", "1883-05-21 12:00", "UTC"),
+        ("time (pm)", "8:00", "UTC"),
+        ("time [UTC]", "8:00", "local mean"),
+        ("time", "2016-01-01 08:00 UT1", "UTC"),
+    ],
+)
+def test_a_header_or_scale_that_changes_the_meaning_is_refused(header, cell, keeps):
+    book = book_of((0, 0), [], keeps=keeps, date="2016-01-01").with_observations({"target": ["Sun"], header: [cell]})
+    with pytest.raises(InputError, match=r"not a unit of dates|the time is tied to"):
+        prepare(book)
+
+
+def test_local_time_on_the_date_line_has_a_sound_budget():
+    result = almucantar.reduce(almucantar.example("hannover-1883"), settings={"site.longitude": "180 E"})
+    assert result.budget["latitude"]["longitude"].contribution < 0.01 * u.arcsec
+
+
+def test_a_plan_says_when_its_night_falls_on_another_date_of_the_clock():
+    blank = book_of(SITES["Washington"], [], keeps="UTC", date="2024-06-09").with_observations(None)
+    assert "2024-06-10" in almucantar.plan(blank).warnings[0].message
+    assert "from 2024-06-09 03:" in almucantar.plan(blank, settings={"plan.start": "3:00"}).sheet("Programme").note
+    with pytest.raises(InputError, match="daylight saving changes"):
+        almucantar.plan(blank, settings={"clock": {"keeps": "America/New_York", "date": "2024-03-09"}})

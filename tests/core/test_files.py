@@ -237,3 +237,11 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="no space"):
         write_file(tmp_path / "out", "new")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out", "old")]
+
+
+def test_the_table_can_be_set_from_outside(tmp_path):
+    book = beside(tmp_path, TABLE)
+    (tmp_path / "half.csv").write_text("\n".join(TABLE.splitlines()[:8]))
+    assert len(prepare(book, settings={"observations.file": "half.csv"}).observations) == 7
+    with pytest.raises(InputError, match="there is no file"):
+        prepare(book, settings={"observations.file": "none.csv"})

@@ -210,3 +210,10 @@ def test_a_newer_table_takes_over(tmp_path):
 def test_bad_arguments(make, words):
     with pytest.raises(InputError, match=words):
         make()
+
+
+@pytest.mark.filterwarnings("ignore::erfa.ErfaWarning")
+def test_utc_is_ut1_also_on_the_days_that_erfa_stretches():
+    utc_time, ut1_time = (Time(["1959-12-31 22:00", "1961-07-31 22:00"], scale=scale) for scale in ("utc", "ut1"))
+    one, other = (observe("Vega", times, site_of(*SITES[0])) for times in (utc_time, ut1_time))
+    assert gap(one, (other.altitude.value, other.azimuth.value)).max() < 0.1 * MAS

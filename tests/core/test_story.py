@@ -66,3 +66,55 @@ def test_longitude_and_clock_cannot_both_be_found():
 def test_missing_weather_warns_only_where_it_matters():
     assert "standard atmosphere" in said("hannover-1883", {"weather": None})
     assert said("hannover-1883", {"weather": {"pressure": 0}}) == ""
+
+
+def test_a_date_that_is_a_day_off():
+    assert "a day late" in said("simulated-zinger", {"clock.date": "2024-03-10"})
+    assert "a day early" in said(
+        "simulated-zinger", {"clock.date": "2024-03-08", "site.longitude": "8 32 54", "solve": "clock_correction"}
+    )
+
+
+def changed(name, **columns):
+    book = almucantar.example(name)
+    cells = dict(prepare(book).observations.as_written())
+    return book.with_observations(cells | {key: change(list(cells.get(key, ()))) for key, change in columns.items()})
+
+
+def test_bubble_ends_on_one_running_scale():
+    book = changed("vienna-1865", level_inner=lambda cells: [cell and f"-{cell}" for cell in cells])
+    assert [notice.code for notice in almucantar.reduce(book).warnings] == ["level"]
+
+
+def test_weather_read_once_holds_for_the_other_rows():
+    once = changed(
+        "vienna-1865", pressure=lambda _: ["985 hPa"] + [""] * 13, temperature=lambda _: ["-5 C"] + [""] * 13
+    )
+    assert almucantar.reduce(once)["clock_correction"].value.value == pytest.approx(64.2, abs=0.001)
+
+
+def test_two_blunders_of_one_size_do_not_hide_each_other():
+    book = changed(
+        "hannover-1883", altitude=lambda cells: [*cells[:2], "59 57 42", *cells[3:6], "59 57 28", *cells[7:]]
+    )
+    assert almucantar.reduce(book).residuals["flag"].nonzero()[0].tolist() == [2, 6]
+
+
+def test_a_star_whose_minute_was_misread_on_every_wire():
+    book = changed(
+        "simulated-zinger", time=lambda cells: [f"19:{int(c[3:5]) + 1}{c[5:]}" for c in cells[:5]] + cells[5:]
+    )
+    flagged = almucantar.reduce(book).residuals["flag"].nonzero()[0]
+    assert set(range(5)) <= set(flagged) <= set(range(10))
+
+
+def test_a_scatter_far_above_the_stated_error():
+    assert "13 times what is expected" in said("hannover-1883", {"uncertainty.pointing": "1 arcsec"})
+
+
+def test_a_place_without_motion_far_from_its_epoch():
+    entry = {"place": "icrs", "ra": "11 53 49.85", "dec": "53 41 41.1"}
+    settings = {"site.longitude": "16 23", "stars.gamma UMa": entry}
+    result = almucantar.reduce(almucantar.example("vienna-1865"), settings=settings)
+    assert "no-proper-motion" in [notice.code for notice in result.warnings]
+    assert abs(result["clock_correction"].value.value - 64.2) < 2 * result.budget["clock_correction"].total.value

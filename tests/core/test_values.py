@@ -69,6 +69,8 @@ seeded = settings(derandomize=True, deadline=None, database=None, max_examples=1
         (Angle(), "-0.30005", "DDD.MMSS", -0.5 - 0.5 / 3600),
         (Angle(), 48.5 * u.deg, None, 48.5),
         (Angle(), "0", None, 0),
+        (Angle(), "48 30 00", "d m s", 48.5),
+        (Angle(), "12 30", "hh:mm", 187.5),
     ],
 )  # fmt: skip
 def test_angles(kind, text, unit, degrees):

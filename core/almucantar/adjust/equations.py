@@ -39,7 +39,8 @@ class Parameter:
     search
         Starts that span its whole range, from which other solutions are sought.
     period, bounds
-        A solution is brought within half a period of zero, or of the middle of its bounds; outside them it is refused.
+        An angle is brought within half a period of zero or of the middle of its bounds, and any other quantity of its
+        given value. Outside its bounds a solution is refused.
     """
 
     name: str

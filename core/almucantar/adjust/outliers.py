@@ -12,7 +12,9 @@ from almucantar.adjust.solver import Solution
 from almucantar.arrays import Floats, Mask
 
 FALSE_ALARMS = 0.01  # the chance that a whole table of good observations gets a flag
-_MOST_PASSES = 30
+_MOST_PASSES = 40
+_MOST_TRIALS = 8
+_ON_TRIAL = 1e-3  # of that chance: with the worst set aside, the scatter of the rest is too small
 
 
 def _studentised(linear: Linear, residuals: Floats, freedom: int, floor: float) -> Floats:
@@ -24,38 +26,48 @@ def _studentised(linear: Linear, residuals: Floats, freedom: int, floor: float) 
     return np.asarray(alone / np.sqrt(np.maximum((residuals @ residuals - alone**2) / (freedom - 1), floor**2)))
 
 
-def _limit(count: int, freedom: int, largest: float) -> float:
-    tail = FALSE_ALARMS / (2 * count)
-    if largest < (normal := -NormalDist().inv_cdf(tail)):
-        return normal  # Student's limit is higher still, so SciPy need not be imported
+def _limit(chance: float, freedom: int, largest: float) -> float:
+    """The size that Student's t exceeds with that chance; or any lesser size which ``largest`` does not reach."""
+    normal = -NormalDist().inv_cdf(chance / 2)
+    if largest < (below := normal + (normal**3 + normal) / (4 * freedom)):
+        return below  # so that SciPy need not be imported
     from scipy.special import stdtrit
 
-    return -float(stdtrit(freedom - 1, tail))
+    return -float(stdtrit(freedom, chance / 2))
 
 
 def find_outliers(problem: Problem, solution: Solution) -> tuple[Floats, Mask]:
     """Each residual in standard errors, and which are outliers.
 
-    The worst are set aside and the rest judged again, so that a gross error neither hides others nor casts blame on
-    the good rows of its group. Where rows are equally suspect, as the two of a group of two are, all are flagged.
+    The worst are set aside and the rest judged again, so that a gross error casts no blame on the good rows of its
+    group. Several of one size hide each other, so the worst are also set aside on trial, as in Rosner's test, and are
+    flagged if one after them then stands out. Rows that are equally suspect, as a group of two is, are all flagged.
     """
     weights, linear = solution.weights.copy(), solution.linear
     group = problem.member(problem.eliminated[0]) + 1 if problem.eliminated else np.arange(len(weights))
-    flagged, scores = np.zeros(len(weights), dtype=bool), np.full(len(weights), np.nan)
+    flagged, on_trial = np.zeros((2, len(weights)), dtype=bool)
+    scores, trials = np.full(len(weights), np.nan), min(solution.freedom // 3, _MOST_TRIALS) * (len(weights) < 2000)
     for _ in range(_MOST_PASSES):
         count = int(np.count_nonzero(weights))
         residuals = linear.remainder(weighted(solution.residuals, weights))
         t = _studentised(linear, residuals, count - linear.rank, 1e-4 * problem.noise)
-        scores[weights > 0] = t[weights > 0]
         size = np.nan_to_num(abs(t))
+        if not on_trial.any():
+            scores[weights > 0] = t[weights > 0]
         if not size.any():
             break
         worst_of_group = np.zeros(group.max() + 1)
         np.maximum.at(worst_of_group, group, size)
-        limit = max(_limit(count, count - linear.rank, size.max()), 0.7 * size.max())
-        if not (new := (size > limit) & (size >= worst_of_group[group] * (1 - 1e-6))).any():
+        chance = FALSE_ALARMS / count * (_ON_TRIAL if on_trial.any() else 1)
+        limit = max(_limit(chance, count - linear.rank - 1, size.max()), 0.7 * size.max())
+        if (new := (size > limit) & (size >= worst_of_group[group] * (1 - 1e-6))).any():
+            scores[on_trial], scores[new] = np.copysign(size.max(), scores[on_trial]), t[new]
+            flagged, on_trial = flagged | on_trial | new, np.zeros_like(new)
+        elif trials:
+            new, trials = size >= size.max() * (1 - 1e-6), trials - 1
+            on_trial = on_trial | new
+        else:
             break
-        flagged |= new
         weights[new] = 0
         linear = problem.linear(solution.derivatives, weights)
     return scores, flagged

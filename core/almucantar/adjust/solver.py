@@ -114,8 +114,10 @@ def _settle(problem: Problem, start: State) -> Solution | None:
             return None
         now = problem.vector(solution.state)
         turns = np.zeros(len(now))
-        for at, (parameter, _member) in enumerate(problem.unknowns):
+        for at, (parameter, member) in enumerate(problem.unknowns):
             middle = sum(parameter.bounds) / 2 if math.isfinite(parameter.bounds[0]) else 0.0
+            if parameter.unit != "rad":  # a day later is nearly the same sky, but not the same answer
+                middle = problem.given[parameter.name][member]
             if parameter.period and abs(now[at] - middle) > parameter.period * (
                 0.5 if parameter.unit == "rad" else 0.51
             ):

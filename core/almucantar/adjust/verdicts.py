@@ -91,6 +91,7 @@ def describe_fit(
         own = listed(parameter.name for parameter in problem.eliminated)
         message = f"{_rows(run, problem, idle)}: no other row shares its {own}, so it adds nothing to the result."
         yield Notice("unmatched", message)
+    yield from _scatter(problem, solution, outliers)
     yield from _correlations(problem, solution)
     if solution.freedom == 0:
         message = "There are no more observations than unknowns: nothing checks them, and the fit gives no error."
@@ -100,6 +101,16 @@ def describe_fit(
             f"With {solution.freedom} observation(s) to spare, 95 % confidence takes {factor} times the fit's error."
         )
         yield Notice("low-redundancy", message)
+
+
+def _scatter(problem: Problem, solution: Solution, outliers: Mask) -> Iterator[Notice]:
+    """A default noise is only a guess, which only a scatter of another order contradicts."""
+    equations, ratio = problem.equations, np.sqrt(solution.variance) / problem.noise
+    limit = 3 if equations.noise_basis == "stated" else 100 if equations.review else np.inf
+    if ratio > limit and not solution.weights[outliers].any():
+        scatter = Estimate(u.Quantity(ratio * problem.noise, equations.unit).to(equations.shown))
+        message = f"One observation scatters by {scatter}, which is {ratio:.0f} times what is expected of it."
+        yield Notice("large-scatter", f"{message} Look for a wrong star, a misread time or a wrong constant.")
 
 
 def _rows(run: Run, problem: Problem, residuals: Mask) -> str:

@@ -78,6 +78,8 @@ def read_bubble(
     )
     by_centre, by_ends = not np.isnan(centre).all(), not np.isnan(outer).all()
     if not (by_centre or by_ends):
+        if any(field.name in observations for field in LEVEL_COLUMNS):
+            run.warn("level", "The level's cells are all blank, so no correction was made for it.")
         return None
     if by_centre and by_ends:
         raise InputError("the level is given by its centre and by its ends", "Keep one.", observations.where())
@@ -87,6 +89,12 @@ def read_bubble(
         if given["level_zero"] is not None:
             remedy = "Ends are counted from the middle. With one numbering along the tube, give their mean as 'level'."
             raise InputError("level_zero does not apply to level_outer and level_inner", remedy, where)
+        apart, together = (values[~np.isnan(outer)] for values in (outer - inner, outer + inner))
+        if abs(apart.mean()) > 5 and np.ptp(together) > 1 + 2 * np.ptp(apart):
+            message = (
+                "The bubble's ends keep their difference, not their sum, so they seem to be signed or on one scale."
+            )
+            run.warn("level", f"{message} Count both outward from the middle, or give their mean as 'level'.")
         return fill_levels(observations, (outer - inner) / 2, passage, "level_outer", rows)
     if given["level_zero"] is None:
         raise InputError("'level_zero' is missing", "Say at which end the numbering begins: outer or inner.", where)

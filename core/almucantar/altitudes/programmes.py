@@ -85,7 +85,7 @@ def _altitude_errors(run: Run, stars: Stars, climb: Floats) -> Floats:
     timing = (run.uncertainty("time", "s") or 0.0) * SECOND_OF_TIME * climb
     one = np.hypot(run.instrument.noise() if pointing is None else pointing, timing)
     jd = float(run.clock.mjd(0.0)) + 2400000.5 if run.clock.date else erfa.DJ00
-    place = np.nan_to_num(np.hypot(*stars.errors(jd))) / math.sqrt(2)
+    place = np.hypot(*stars.errors(jd)) / math.sqrt(2)
     return floats(np.hypot(one / math.sqrt(len(run.instrument.given.get("wires") or [0])), place))
 
 

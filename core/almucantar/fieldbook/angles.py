@@ -15,6 +15,7 @@ _MARK_BEFORE_DECIMALS = re.compile(r"""(?<=\d)([dhms°'"])[.,](\d+)""")
 _PLAIN = re.compile(r"([+-]?)(\d{1,3})[ :](\d\d?)[ :](\d\d?(?:\.\d+)?)", re.ASCII)
 _PART = re.compile(r"""(\d{1,9}(?:\.\d*)?)\s*(deg|min|sec|[dhms°'":]|)\s*""", re.ASCII)
 _PLACE = {"d": 0, "deg": 0, "°": 0, "h": 0, "m": 1, "min": 1, "'": 1, "s": 2, "sec": 2, '"': 2}
+_SEXAGESIMAL_HEADER = re.compile(r"""(d+|h+|deg)[ :](m+|min)([ :](s+|sec)(\.s+)?)?|° ?'( ?")?""")
 _PACKED = {"dms", "ddd.mmss", "dd.mmss", "d.mmss"}
 _HOURS = {"h", "hour", "hours", "hourangle", "hms"}
 _DEGREES = {"°", "d", "deg", "degree", "degrees"}
@@ -87,6 +88,8 @@ def parse_angle(text: str, unit: str | None = None, *, hours: bool = False, comp
     whole = tidy(text)
     body, sign = _compass_sign(whole, compass)
     declared = tidy(unit or "").lower()
+    if _SEXAGESIMAL_HEADER.fullmatch(declared):
+        hours, declared, unit = declared[0] == "h", "", None
     number = split_number(body)
     if number and (number[1].lower() or declared) in _PACKED:
         return sign * _unpack(body.removesuffix(number[1]).strip()) * DEGREE
@@ -111,5 +114,6 @@ def angle_factor(unit: str) -> float:
     return DEGREE if name.lower() in _DEGREES else factor(name, "rad")
 
 
-def is_packed(unit: str | None) -> bool:
-    return (unit or "").lower() in _PACKED
+def is_plain(unit: str) -> bool:
+    """Whether the numbers under this header are only to be scaled."""
+    return unit.lower() not in _PACKED and not _SEXAGESIMAL_HEADER.fullmatch(tidy(unit).lower())

@@ -14,9 +14,9 @@ import numpy as np
 from almucantar.arrays import Floats, Mask
 from almucantar.errors import MOST_FAULTS_SHOWN, Faults, InputError, quoted, suggest
 from almucantar.fieldbook.book import Origin
-from almucantar.fieldbook.dates import Stamp, counted_stamps, to_mjd
+from almucantar.fieldbook.dates import Stamp, counted_stamps, parse_stamp, to_mjd
 from almucantar.fieldbook.decimal_marks import check_decimal_marks, refuse_thousands
-from almucantar.fieldbook.kinds import Date, Epoch, Field, File, Flag, Integer, Kind, Many, Measure, Reading, Rows
+from almucantar.fieldbook.kinds import Date, Epoch, Field, File, Flag, Integer, Kind, Many, Measure, Reading, Rows, Text
 from almucantar.fieldbook.reader import read_entry
 from almucantar.fieldbook.table_files import read_raw_table
 from almucantar.fieldbook.tables import RawColumn, RawTable, cell_text, plain_key
@@ -110,7 +110,17 @@ def read_table(path: str | Path, fields: Iterable[Field]) -> Observations:
     """
     declared, faults = _by_name(fields), Faults()
     table = read_raw_table(path, declared)
-    known = attrs.evolve(table, columns=tuple(column for column in table.columns if column.key in declared))
+    keys = {column.key for column in table.columns}
+
+    def first_name(key: str) -> str:
+        """Of several columns for one field, as ``designation`` and ``source_id``, the one that is listed first."""
+        return next(name for name in map(plain_key, (declared[key].name, *declared[key].aliases)) if name in keys)
+
+    wanted = (column for column in table.columns if column.key in declared)
+    known = attrs.evolve(
+        table,
+        columns=tuple(c for c in wanted if c.key == first_name(c.key) or not isinstance(declared[c.key].kind, Text)),
+    )
     if not known.columns:
         raise InputError("the table has none of the expected columns", f"Known: {', '.join(declared)}.", table.where())
     columns = read_columns(known, declared.values(), faults)
@@ -172,6 +182,8 @@ def _read_cells(
 def _read_at_once(column: RawColumn, field: Field) -> tuple[Floats | None, Mask]:
     """A column of plain numbers without a Python loop, and which of its cells are sound. None for any other column."""
     kind, cells, nothing = field.kind, column.cells, (None, np.empty(0, dtype=bool))
+    if isinstance(kind, Date | Reading) and column.unit:
+        parse_stamp("2000-01-13", column.unit)
     if not isinstance(kind, Measure | Reading):
         return nothing
     if isinstance(kind, Measure) and column.unit:

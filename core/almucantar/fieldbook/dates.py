@@ -31,10 +31,13 @@ _DATES = [
     )
 ]
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?(?::(\d\d))?", re.ASCII)
-_ZONE = re.compile(rf" ?(z|utc|gmt|{_OFFSET.pattern})$", re.ASCII)
+_ZONE = re.compile(rf" ?(z|utc|gmt|ut1|{_OFFSET.pattern})$", re.ASCII)
 _USUAL = re.compile(r"(?:(\d{4}-\d\d-\d\d)[ T])?([01]?\d|2[0-3])[ :]([0-5]\d)[ :]([0-5]\d(?:\.\d+)?)", re.ASCII)
+UT1 = math.inf
+"""The ``offset`` of a time that says it is UT1."""
 _HALF_DAY = re.compile(r" ?([ap])\.? ?m\.?$")
 # The count's MJD at zero, and its units in a day.
+_ZONES_DECLARED = {"utc": 0.0, "gmt": 0.0, "ut1": UT1}
 _COUNTS = {"jd": (-2400000.5, 1.0), "mjd": (0.0, 1.0), "unix": (40587.0, DAY)}
 
 
@@ -112,12 +115,35 @@ def _count(value: float, unit: str) -> Stamp:
     return Stamp(*stamps[0, :3].tolist())
 
 
+def _seconds_in(unit: str) -> float:
+    return 3600.0 if unit == "hourangle" else 240.0 if unit == "deg" else factor(unit, "s")
+
+
+@lru_cache(maxsize=64)
+def _declared(unit: str | None) -> str:
+    """What a column's header says of its dates or times. Anything that would change their meaning must be known."""
+    word = (unit or "").lower().strip()
+    if word in ("", "iso", *_COUNTS, *_ZONES_DECLARED):
+        return word.replace("iso", "")
+    letters = re.sub(r"([a-z])\1+", r"\1", re.sub(r"[-/:. ]", "", word))
+    if pattern := re.fullmatch(r"(dmy|mdy|ymd)?t?(hms?)?", letters):
+        return (pattern[1] or "").replace("ymd", "")
+    try:
+        _seconds_in(word)
+    except InputError:
+        remedy = (
+            "Use dmy, mdy, jd, mjd, unix, UTC, h or s, or nothing. Dates are Gregorian, and [clock] says what is kept."
+        )
+        raise InputError(f"{quoted(unit)} is not a unit of dates or times", remedy) from None
+    return word
+
+
 def parse_stamp(text: str, unit: str | None = None) -> Stamp:
     """A date, a time of day or both. ``unit`` is the column's: jd, mjd, unix, dmy, mdy, or a unit of time."""
     if (usual := _USUAL.fullmatch(text)) and unit is None:  # a long log is nearly always in this form
         seconds = int(usual[2]) * 3600 + int(usual[3]) * 60 + float(usual[4])
         return Stamp(_usual_date(usual[1]) if usual[1] else math.nan, round(seconds, 9))
-    body, declared = " ".join(tidy(text).lower().split()), (unit or "").lower()
+    body, declared = " ".join(tidy(text).lower().split()), _declared(unit)
     if prefixed := re.fullmatch(r"(jd|mjd|unix) ?([-\d.]+)", body):
         body, declared = prefixed[2], prefixed[1]
     number = split_number(body)
@@ -126,17 +152,19 @@ def parse_stamp(text: str, unit: str | None = None) -> Stamp:
     mjd, body = _split_date(body, declared)
     if not body and not math.isnan(mjd):
         return Stamp(mjd, math.nan)
-    offset = math.nan
+    offset = _ZONES_DECLARED.get(declared, math.nan)
     if (zone := _ZONE.search(body)) and zone.start():
-        found_offset = 0.0 if zone[1].isalpha() else parse_offset(zone[1])
+        found_offset = UT1 if zone[1] == "ut1" else 0.0 if zone[1].isalpha() else parse_offset(zone[1])
         if found_offset is not None:
             body, offset = body[: zone.start()], found_offset
     if half := _HALF_DAY.search(body):
         body = body[: half.start()]
-    if (found := sexagesimal(body)) and found[1] != "deg":
+    if number and number[1] == "s" and math.isnan(mjd):
+        seconds = number[0]
+    elif (found := sexagesimal(body)) and found[1] != "deg":
         seconds = round(found[0] * 3600, 9)
-    elif number and not number[1] and declared and declared not in ("dmy", "mdy", "hms"):
-        seconds = number[0] * factor(declared, "s")
+    elif number and not number[1] and declared and declared not in ("dmy", "mdy", *_ZONES_DECLARED):
+        seconds = number[0] * _seconds_in(declared)
     elif number and not number[1]:
         remedy = "Write it like '18 00 58.9', or give the unit in the column's header: [h], [jd], [mjd] or [unix]."
         raise NoUnitError(f"{quoted(text)} has no unit", remedy)

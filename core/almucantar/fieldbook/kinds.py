@@ -17,7 +17,7 @@ import numpy as np
 
 from almucantar.arrays import DEGREE, Floats
 from almucantar.errors import InputError, quoted, suggest
-from almucantar.fieldbook.angles import angle_factor, is_packed, parse_angle, sexagesimal
+from almucantar.fieldbook.angles import angle_factor, is_plain, parse_angle, sexagesimal
 from almucantar.fieldbook.dates import Stamp, parse_stamp, to_date
 from almucantar.fieldbook.units import NoUnitError, factor, split_number, thermometer, tidy
 
@@ -103,7 +103,7 @@ class Angle(Measure):
         return (self.low * DEGREE - 1e-14 <= values) & (values <= self.high * DEGREE + 1e-14)
 
     def convert_column(self, values: Floats, unit: str | None) -> Floats | None:
-        return values * angle_factor(unit) if unit and not is_packed(unit) else None
+        return values * angle_factor(unit) if unit and is_plain(unit) else None
 
     def _read(self, text: str, unit: str | None) -> float:
         return parse_angle(text, unit, hours=self.hours, compass=self.compass)
@@ -235,7 +235,7 @@ class Epoch(Kind):
         text = tidy(_text(raw))
         if match := re.fullmatch(r"([BJ]?) ?([+-]?\d{1,6}(?:\.\d*)?)", text.upper(), re.ASCII):
             year = float(match[2])
-            if not unit and (match[1] or 1000 <= year <= 3000):
+            if unit in (None, "yr", "a", "year") and (match[1] or 1000 <= year <= 3000):
                 besselian = match[1] == "B" or (not match[1] and year < 1984)
                 return 2415020.31352 + (year - 1900) * 365.242198781 if besselian else 2451545 + (year - 2000) * 365.25
         try:

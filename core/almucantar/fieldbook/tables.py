@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import datetime as dt
 import io
 import re
 from collections.abc import Mapping, Sequence
@@ -91,6 +92,14 @@ class RawTable:
         check_size(len(rows), len(header), where)
         faults = Faults()
         for row, line in zip(rows, lines, strict=True):
+            if len(row) == len(header) - 1 and plain_key(header[-1]) in (
+                "note",
+                "notes",
+                "comment",
+                "remark",
+                "remarks",
+            ):
+                row.append("")
             if len(row) != len(header) and not faults.full:
                 if len(row) < len(header) or any(row[len(header) :]):
                     remedy = "Give every column a cell, blank if need be, and quote a cell that holds the separator."
@@ -144,7 +153,7 @@ def time_text(time: Any) -> Any:
         raise InputError(f"no clock keeps the time scale {time.scale!r}", "Convert the Time with .utc or .ut1.")
     copy = time.replicate(copy=True)
     copy.precision = 9
-    return np.char.add(np.asarray(copy.isot), "Z" if time.scale == "utc" else "").tolist()
+    return np.char.add(np.asarray(copy.isot), "Z" if time.scale == "utc" else " UT1").tolist()
 
 
 def _column(header: str, values: Any) -> RawColumn:
@@ -171,6 +180,8 @@ def cell_text(cell: object) -> str:
         return ""
     if isinstance(cell, u.Quantity) and cell.isscalar:
         return f"{float(cell.value)!r} {cell.unit}"
+    if isinstance(cell, np.timedelta64 | dt.timedelta):
+        return f"{np.timedelta64(cell, 'ns') / np.timedelta64(1, 's'):.9f} s"
     if hasattr(cell, "jd1"):
         return str(time_text(cell))
     return (cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)).strip()

@@ -15,7 +15,7 @@ import numpy as np
 
 from almucantar.arrays import DAY, Floats, Mask
 from almucantar.errors import InputError, quoted, suggest
-from almucantar.fieldbook.dates import parse_offset, to_date, to_mjd
+from almucantar.fieldbook.dates import Stamp, parse_offset, to_date, to_mjd
 
 SIDEREAL_DAYS = 1.00273790935  # in a mean solar day
 _SCALES = {name.lower(): name for name in ("UTC", "UT1", "GMT", "local mean", "local apparent", "local sidereal")}
@@ -54,6 +54,14 @@ def read_keeps(text: str) -> str:
     raise InputError(f"a clock cannot keep {quoted(text)}", remedy)
 
 
+def offset_at(zone: str, stamp: Stamp) -> str:
+    """A zone's offset, such as ``+0100``, at a moment that names its own."""
+    moment = dt.datetime.combine(to_date(np.nan_to_num(stamp.mjd)), dt.time(), dt.UTC) + dt.timedelta(
+        seconds=stamp.seconds - stamp.offset
+    )
+    return moment.astimezone(zoneinfo.ZoneInfo(zone)).strftime("%z")
+
+
 @attrs.frozen(kw_only=True)
 class Clock:
     """The ``[clock]`` section. A *reading* is in the clock's own seconds from 0h of ``date``, and runs on past 24h."""
@@ -66,6 +74,8 @@ class Clock:
     epoch: float = 0.0
     """The reading at which ``correction`` holds."""
     model: ClockModel | None = None
+    longitude: float = 0.0
+    """In radians. It tells at what sidereal time a date begins."""
 
     @property
     def sidereal(self) -> bool:
@@ -97,10 +107,11 @@ class Clock:
         if not self.sidereal or self.date is None:
             return np.asarray(days * DAY)
         at_midnight = erfa.gmst06(2400000.5, self.origin, 2400000.5, self.origin) / math.tau * DAY
+        at_midnight -= (SIDEREAL_DAYS - 1) * self.longitude / math.tau * DAY
         return np.asarray((at_midnight + _DAY_BEGINS[self.day] * SIDEREAL_DAYS) % DAY + days * DAY * SIDEREAL_DAYS)
 
     def civil_seconds(self, readings: Floats) -> Floats:
-        """Solar seconds since the midnight that begins ``date`` in civil reckoning; to 2 minutes if sidereal."""
+        """Solar seconds since the midnight that begins ``date`` in civil reckoning."""
         since_start = (readings - self.day_start()) / (SIDEREAL_DAYS if self.sidereal else 1)
         return np.asarray(since_start + _DAY_BEGINS[self.day])
 

@@ -68,8 +68,10 @@ def observe(
     model = model or Model()
     if not hasattr(times, "jd1") or not (isinstance(stars, str) or hasattr(stars, "transform_to")):
         raise InputError("observe takes a SkyCoord or a name, and a Time", "Build them with astropy.")
-    if not isinstance(site, Site) or site.longitude is None or site.latitude.shape or site.longitude.shape:
+    if not isinstance(site, Site) or site.longitude is None or any(map(np.ndim, attrs.astuple(site))):
         raise InputError("observe needs one Site with a longitude", "Write Site(latitude=..., longitude=...).")
+    if not isinstance(weather, Weather | None) or not isinstance(model, Model) or times.scale == "local":
+        raise InputError("observe takes a Weather, a Model, and a Time that is not 'local'", "Build them as such.")
     if times.masked and times.mask.any():
         raise InputError("some of the times are masked", "Leave them out.")
     system = (registry or default_registry()).system(model.system) if isinstance(model.system, str) else model.system

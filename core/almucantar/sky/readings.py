@@ -9,10 +9,12 @@ import numpy as np
 
 from almucantar.arrays import DAY, Floats, wrap
 from almucantar.errors import InputError, Location, Notice
+from almucantar.fieldbook.dates import UT1
 from almucantar.fieldbook.kinds import Field, Measure, Reading
 from almucantar.fieldbook.tables import RawTable
 from almucantar.observation import Column, Observations
 from almucantar.sky.clock import Clock
+from almucantar.sky.rotation import FIRST_UTC_DAY
 
 _HOUR = 3600.0
 _LONGEST_NIGHT = 16 * _HOUR
@@ -54,15 +56,23 @@ def place_readings(
     mjd, seconds, offset, civil = stamps.T
     if clock.day != "civil" and civil.any():
         seconds = np.where(civil, (seconds - DAY / 2) % DAY, seconds)
-    if (zoned := ~np.isnan(offset)).any():
-        if clock.day != "civil" or (clock.offset is None and clock.keeps != "UT1") or _modern_ut1(clock, mjd[zoned]):
-            cause = f"the time names a zone, but the clock keeps {clock.keeps} with the {clock.day} day"
-            raise InputError(cause, "Set [clock] keeps = 'UTC', or leave the zone out.", where(int(zoned.argmax())))
-        seconds = seconds + np.where(zoned, (clock.offset or 0.0) - offset, 0.0)
+    if not np.isnan(offset).all():
+        seconds = seconds + _zone_shifts(clock, mjd, offset, where)
 
     dated, written = ~np.isnan(mjd), ~np.isnan(seconds)
     readings = _on_day(clock, mjd - clock.origin, seconds) if dated.any() else seconds.copy()
     notices: list[Notice] = []
+    if (
+        clock.sidereal
+        and dated.any()
+        and len(twice := np.flatnonzero(readings + DAY < clock.day_start(mjd - clock.origin + 1)))
+    ):
+        sure = np.setdiff1d(np.flatnonzero(dated & written), twice)
+        if near is None and not len(sure):
+            notices.append(_comes_twice(where(int(twice[0]))))
+        else:
+            others = np.sort(readings[sure] if near is None else np.ravel(near))
+            readings[twice] += DAY * (_distance(readings[twice] + DAY, others) < _distance(readings[twice], others))
     if (dated | ~written).all():
         return readings, notices
     if near is not None:
@@ -73,13 +83,35 @@ def place_readings(
             running, doubt = _run_on(seconds[run], lambda at, run=run: where(int(run[at])))  # type: ignore[misc]
             first = 0 if dated[run[0]] else int(running.argmin())
             start = readings[run[0]] if dated[run[0]] else _on_day(clock, np.zeros(()), seconds[run[first]])
+            if clock.sidereal and not dated[run[0]] and start + DAY < clock.day_start(1.0):
+                doubt.append(_comes_twice(where(int(run[first]))))
             readings[run] = running + DAY * np.rint((start - running[first]) / DAY)
             notices += doubt
     return readings, notices[:3]
 
 
-def _modern_ut1(clock: Clock, mjd: Floats) -> bool:
-    return clock.keeps == "UT1" and not (mjd < 37665).all()
+def _zone_shifts(clock: Clock, mjd: Floats, offset: Floats, where: Callable[[int], Location]) -> Floats:
+    """What brings times that name their zone, or UT1, to the clock's own."""
+    named, in_ut1, old = ~np.isnan(offset), offset == UT1, mjd < FIRST_UTC_DAY
+    fits = old | (in_ut1 == (clock.keeps == "UT1"))
+    if (wrong := named & ~(fits & (clock.day == "civil") & (not clock.local and clock.zone is None))).any():
+        kept = "UT1" if in_ut1[wrong][0] else "UTC"
+        cause = f"the time is tied to {kept}, but the clock keeps {clock.keeps} with the {clock.day} day"
+        raise InputError(cause, f"Set [clock] keeps = '{kept}', or leave the zone out.", where(int(wrong.argmax())))
+    return np.where(named, (clock.offset or 0.0) - np.where(in_ut1, 0, offset), 0.0)
+
+
+def _distance(readings: Floats, others: Floats) -> Floats:
+    """From each reading to the nearest of the sorted ``others``."""
+    after = np.searchsorted(others, readings)
+    return np.asarray(np.minimum(*(abs(others.take(at, mode="clip") - readings) for at in (after - 1, after))))
+
+
+def _comes_twice(where: Location) -> Notice:
+    message = f"{where}: this sidereal time comes twice on that date, and was taken as the day's first minutes."
+    return Notice(
+        "time-order", f"{message} For its last ones, begin with an earlier reading or count another [clock] day."
+    )
 
 
 def _on_day(clock: Clock, days: Floats, seconds: Floats) -> Floats:

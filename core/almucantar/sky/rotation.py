@@ -25,6 +25,7 @@ J2000 = 51544.5
 FIRST_DAY = -94554  # 1599-12-31, so that 1600 January 1 is covered at every longitude
 LAST_DAY = 416787  # 3000-01-01
 FIRST_UTC_DAY = 37665  # 1962-01-01
+_FIRST_STRETCHED_DAY = 36933  # 1959-12-31: ERFA and astropy know steps of UTC from then on
 TT_MINUS_TAI = 32.184
 EXTRA_TURNS = 0.00273781191135448  # by which the Earth's rotation in a day of UT1 exceeds one turn
 POLE_SCATTER = 0.15 * ARCSEC  # of each coordinate about its mean: the Chandler and annual wobbles
@@ -153,7 +154,7 @@ class Rotation:
         first, last = day + np.floor(elapsed.min()), day + np.floor(elapsed.max())
         if not FIRST_DAY <= first <= last <= LAST_DAY:
             raise InputError("a date is not between the years 1600 and 3000", "Check the date.")
-        if last < FIRST_UTC_DAY:
+        if last < (_FIRST_STRETCHED_DAY if leap_days else FIRST_UTC_DAY):
             zero = np.zeros(())
             return zero, historic_delta_t(day + elapsed), zero, zero, zero
         whole = np.floor(elapsed)
@@ -166,16 +167,15 @@ class Rotation:
         values = at_start.take(index, axis=1) + change.take(index, axis=1) * fraction
         if first < FIRST_UTC_DAY:
             old = day + whole < FIRST_UTC_DAY
-            values[:, old] = 0
+            values[:4, old] = 0
             values[1, old] = historic_delta_t(day + elapsed[old])
         return tuple(values)
 
     def _daily(self, days: Floats, leap_days: bool) -> tuple[Floats, Floats]:
         """What ``_look_up`` gives at the start of each day, and its change up to the day's end."""
-        table, days = self._table, np.maximum(days, FIRST_UTC_DAY)
+        table, leap, days = self._table, leap_at_end(days), np.maximum(days, FIRST_UTC_DAY)
         today, tomorrow = (np.minimum(days + later, table.last).astype(np.intp) - FIRST_UTC_DAY for later in (0, 1))
         dut1, dut1_change = table.dut1[today], table.dut1[tomorrow] - table.dut1[today]
-        leap = leap_at_end(days)
         dut1_change -= np.where(days < 41317, leap, np.rint(dut1_change))  # steps were not whole seconds before 1972
         if self._model.dut1 is not None:
             dut1, dut1_change = np.full(len(days), self._model.dut1.to_value("s")), np.zeros(len(days))

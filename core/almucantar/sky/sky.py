@@ -24,7 +24,7 @@ from almucantar.sky.light import Observer, aberrated, starlight
 from almucantar.sky.refraction import Refraction
 from almucantar.sky.rotation import POLE_SCATTER, Instants
 from almucantar.sky.site import standard_atmosphere
-from almucantar.sky.stars import Stars
+from almucantar.sky.stars import UNKNOWN_MOTION, Stars
 from almucantar.sky.story import HORIZON, review
 from almucantar.sky.vectors import angles, dot, normalized, unit_vector
 
@@ -154,6 +154,11 @@ class Sky:
         for name, standard in usual.items():
             given = math.nan if run.weather[name] is None else run.weather[name]
             values = table.get(name, given) if table is not None and name in table else np.asarray(given)
+            if np.isnan(values).any() and len(
+                read := np.flatnonzero(~np.isnan(values))
+            ):  # never mix it with standard air
+                read = read[np.argsort(self.readings[read])]
+                values = np.where(np.isnan(values), np.interp(self.readings, self.readings[read], values[read]), values)
             weather[name] = np.where(np.isnan(values), standard, values)
             self._guessed += [name] if name in ("pressure", "temperature") and np.isnan(values).any() else []
         if not weather["pressure"].any():
@@ -176,7 +181,7 @@ class Sky:
             "s",
             style="span",
             sigma=0.05,
-            search=_TURN * DAY,
+            search=clock.correction.to_value("s") + _TURN * DAY,
             period=DAY,
         )
         self._drift: float | Floats = 0.0
@@ -193,7 +198,7 @@ class Sky:
                 style="NS",
                 sigma=ARCSEC,
                 search=np.arange(-82.5, 90, 15) * DEGREE,
-                bounds=(-math.pi / 2, math.pi / 2),
+                bounds=(-90.02 * DEGREE, 90.02 * DEGREE),  # at the pole itself, noise may lead just past it
             ),
             Parameter(
                 "longitude",
@@ -227,8 +232,9 @@ class Sky:
             found.append(Parameter("phase", float(bool(run.model.phase)), "", sigma=doubt))
 
         for name, errors in zip(("ra", "dec"), self._place_errors(mjd.mean()), strict=True):
-            basis: Basis = "default" if np.isnan(errors).any() else "published"
-            errors[np.isnan(errors)] = 0.3 * ARCSEC
+            basis: Basis = (
+                "default" if (np.isnan(self.stars.sigma_ra) & ~np.isnan(self.stars.ra)).any() else "published"
+            )
             found.append(Parameter(name, sigma=errors, basis=basis, labels=self.labels, index=self.index))
         if self._weather is not None:
             found.append(Parameter("pressure", 0.0, "hPa", sigma=15 if "pressure" in self._guessed else 1, step=1))
@@ -237,6 +243,10 @@ class Sky:
 
     def _place_errors(self, mjd: float) -> tuple[Floats, Floats]:
         ra, dec = self.stars.errors(mjd + 2400000.5)
+        if (stale := (self.stars.sigma_pm_ra == UNKNOWN_MOTION) & (ra > 3 * ARCSEC)).any():
+            names = listed(self.stars.name[stale].tolist(), 3)
+            message = f"No proper motion is given for {names}, whose place is used over 30 years from its epoch."
+            self._run.warn("no-proper-motion", f"{message} Give pm_ra and pm_dec, or the place's epoch.")
         for at, body in self._bodies.items():
             tt = np.array([mjd - erfa.DJM00])
             (ra[at],), (dec[at],) = place_errors(body, tt, self._run.timeline.earth.at(tt), self._run.model.ephemeris)

@@ -13,12 +13,14 @@ import erfa
 import numpy as np
 from numpy.typing import ArrayLike
 
-from almucantar.arrays import Floats, Indices, Mask, floats
+from almucantar.arrays import ARCSEC, Floats, Indices, Mask, floats
 from almucantar.errors import InputError
 from almucantar.sky.model import System
 from almucantar.sky.vectors import angles, dot, tangents, unit_vector
 
 _AU_PER_YEAR = erfa.DAYSEC * erfa.DJY / erfa.DAU * 1000  # in one km/s
+UNKNOWN_MOTION = 0.1 * ARCSEC  # a year: the scatter among bright stars
+_UNKNOWN_ERROR = 0.3 * ARCSEC
 _UNKNOWN_RADIAL_VELOCITY = 30.0  # km/s: the scatter among nearby stars
 
 
@@ -85,6 +87,9 @@ class Stars:
             raise InputError("a mean place needs its equinox, and no other place has one", "Write equinox = 'B1875'.")
         if ((place == "apparent") & ((pm_ra != 0) | (pm_dec != 0) | (column("parallax", 0) != 0))).any():
             raise InputError("an apparent place already holds proper motion and parallax", "Leave them out.")
+        if (np.isnan(column("pm_ra")) != np.isnan(column("pm_dec"))).any():
+            raise InputError("only one of pm_ra and pm_dec is given", "Give both, even if one is 0.")
+        sigma_pm = column("sigma_pm", UNKNOWN_MOTION * (np.isnan(column("pm_ra")) & (place != "apparent")))
         if mean.any():
             to_icrs = system.mean_to_icrs if system else _iau_2006_to_icrs
             east, north = tangents(ra[mean], dec[mean])
@@ -105,8 +110,8 @@ class Stars:
             magnitude=column("magnitude"),
             sigma_ra=column("sigma_ra"),
             sigma_dec=column("sigma_dec"),
-            sigma_pm_ra=column("sigma_pm", 0),
-            sigma_pm_dec=column("sigma_pm", 0),
+            sigma_pm_ra=sigma_pm,
+            sigma_pm_dec=sigma_pm,
             apparent=place == "apparent",
         )
 
@@ -119,13 +124,16 @@ class Stars:
     def errors(self, jd: float | Floats) -> tuple[Floats, Floats]:
         """Standard errors on the sky in right ascension and declination, carried to ``jd``.
 
-        They include the foreshortening that an unknown radial velocity leaves out.
+        They include the foreshortening that an unknown radial velocity leaves out. An unknown error counts as 0.3″.
         """
         years = (jd - self.epoch) / erfa.DJY
         receding = np.isnan(self.radial_velocity) * _UNKNOWN_RADIAL_VELOCITY * _AU_PER_YEAR * self.parallax
         parts = ((self.sigma_ra, self.sigma_pm_ra, self.pm_ra), (self.sigma_dec, self.sigma_pm_dec, self.pm_dec))
         ra, dec = (
-            np.sqrt(place**2 + (rate * years) ** 2 + (pm * receding * years**2) ** 2) for place, rate, pm in parts
+            np.sqrt(
+                np.nan_to_num(place, nan=_UNKNOWN_ERROR) ** 2 + (rate * years) ** 2 + (pm * receding * years**2) ** 2
+            )
+            for place, rate, pm in parts
         )
         return ra, dec
 
@@ -171,6 +179,8 @@ def star_entry(coordinate: Any) -> dict[str, str]:
     values = {
         name: (float(getattr(star, name)[0]), unit) for name, unit in (units | {"radial_velocity": "km/s"}).items()
     }
+    if not coordinate.data.differentials:
+        del values["pm_ra"], values["pm_dec"]
     return {"place": "icrs"} | {name: f"{value!r} {unit}" for name, (value, unit) in values.items() if value == value}
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 HORIZON = -1.5 * DEGREE  # the dip from a mountain
 _FAR = DEGREE
+_DAILY_GAIN = 235.9  # seconds by which the stars come earlier each day
 _FAR_FROM_START = {"clock_correction": 3 * DEGREE / SECOND_OF_TIME, "longitude": 3 * DEGREE, "latitude": 3 * DEGREE}
 
 
@@ -26,11 +27,14 @@ def review(run: Run, sky: Sky, case: Review) -> Iterator[Notice]:
     below = used & (sky.place(values).altitude < HORIZON)
     misfit = case.misfit(values)
     off = misfit > _FAR
-    moved = [
-        name
-        for name, limit in _FAR_FROM_START.items()
-        if np.max(abs(wrap(values[name] - case.given[name], 120 * limit))) > limit
-    ]
+    shifts = {name: float(np.mean(values[name] - case.given[name])) for name in _FAR_FROM_START}
+    shifts["longitude"] = float(wrap(shifts["longitude"]))
+    moved = [name for name, limit in _FAR_FROM_START.items() if abs(shifts[name]) > limit]
+    turn = shifts["clock_correction"] + shifts["longitude"] / SECOND_OF_TIME
+    if not run.clock.sidereal and not np.isnan(sky.stars.ra).all() and abs(abs(turn) - _DAILY_GAIN) < 15:
+        side = "early" if turn > 0 else "late"
+        message = f"The result differs from the given value as it would if the date were a day {side}."
+        yield Notice("date", f"{message} [clock] date is that of the first reading, in the time that the clock keeps.")
     if not (below.any() or off.any() or moved):
         return
     slip = _likely_slip(run, sky, case)

@@ -40,7 +40,7 @@ class Timeline:
         if self.uses_utc:
             instants = self.rotation.from_utc(clock.origin, seconds - utc_offsets)
             return self._state(instants, longitude + dut1 * SIDEREAL_DAYS * SECOND_OF_TIME)
-        ut1 = seconds - wrap(longitude) / SECOND_OF_TIME if clock.local else seconds
+        ut1 = seconds - longitude / SECOND_OF_TIME if clock.local else seconds
         instants, earth, sidereal = self._state(self.rotation.from_ut1(clock.origin, ut1), longitude)
         if clock.sidereal:
             wanted = true_readings * SECOND_OF_TIME
