@@ -16,10 +16,16 @@ DEGREE = math.pi / 180
 ARCSEC = DEGREE / 3600
 SECOND_OF_TIME = 15 * ARCSEC
 DAY = 86400.0
+BLOCK = 8192  # rows whose working arrays fit the processor's cache
 
 
 def floats(values: ArrayLike) -> Floats:
     return np.asarray(values, dtype=float)
+
+
+def part(values: Any, rows: slice) -> Any:
+    """Some rows of what is either one number or an array with one for each row."""
+    return values[rows] if np.ndim(values) else values
 
 
 def wrap(value: ArrayLike, period: float = math.tau) -> Floats:

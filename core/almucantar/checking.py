@@ -11,8 +11,8 @@ import astropy.units as u
 import attrs
 import numpy as np
 
-from almucantar.arrays import DEGREE, Floats, wrap
-from almucantar.errors import Faults, InputError, Notice, quoted, suggest
+from almucantar.arrays import DEGREE, wrap
+from almucantar.errors import Faults, InputError, Location, Notice, quoted, suggest
 from almucantar.fieldbook import sections
 from almucantar.fieldbook.binding import read_columns, read_section, section_items
 from almucantar.fieldbook.book import FORMAT, FieldBook
@@ -20,6 +20,7 @@ from almucantar.fieldbook.dates import Stamp, to_date
 from almucantar.fieldbook.kinds import Field, Flag, Integer, Many, Rows, Text
 from almucantar.fieldbook.tables import RawTable, plain_key
 from almucantar.instrument import Instrument
+from almucantar.observation import Observations
 from almucantar.result import Result
 from almucantar.run import Run
 from almucantar.sky.clock import Clock, offset_at, read_keeps
@@ -58,6 +59,22 @@ def check(book: FieldBook, registry: Registry) -> Run:
     return _Checker(book, registry).run()
 
 
+def _by_name(*fields: Field) -> dict[str, Field]:
+    return {field.name: field for field in (sections.NOTE, sections.DATE, *fields)}
+
+
+@attrs.frozen(eq=False)
+class _Table:
+    """A table whose cells are read, but whose clock readings wait for the clock."""
+
+    raw: RawTable
+    fields: Mapping[str, Field]
+    columns: dict[str, Any]
+
+    def dated(self, clock: Clock, notices: list[Notice]) -> Observations:
+        return date_table(clock, self.raw, self.columns, self.fields.values(), notices)
+
+
 class _Checker:
     def __init__(self, book: FieldBook, registry: Registry) -> None:
         self.book, self.registry, self.origin, self.faults = book, registry, book.origin, Faults()
@@ -70,64 +87,31 @@ class _Checker:
         return values
 
     def run(self) -> Run:
-        book, where = self.book, self.origin.where
         top, method = self.top()
         kind, constants = self.instrument(method)
-        values = {
-            "site": self.section("site", sections.SITE),
-            "clock": self.section("clock", sections.CLOCK),
-            "weather": self.section("weather", sections.WEATHER),
-            "model": self.section("model", sections.MODEL),
-            "options": self.section("options", (*sections.OPTIONS, *method.options)),
-            "plan": self.section("plan", method.plan_options),
-        }
-        for section, key in (need.split(".") for need in method.needs):
-            if book.get(f"{section}.{key}") is None:
-                field = next(f for f in getattr(sections, section.upper()) if f.name == key)
-                self.faults.add(
-                    f"{key!r} is missing", f"Add it, or --set {section}.{key}=... {field.doc}", where(section)
-                )
+        values = self.sections(method) | {"instrument": constants}
         model, system = self.model(values["model"])
         targets = self.targets(values["model"]["catalog"], system)
-        uncertainties = section_items(book.get("uncertainty"), self.origin, ("uncertainty",), self.faults)
-        probable = False
-        with self.faults.catch(where("uncertainty", "probable")):
-            probable = Flag().parse(uncertainties.pop("probable", False))
-
-        own = (*(kind.columns if kind else ()), *method.columns)
-        fields = {field.name: field for field in (sections.NOTE, sections.WEIGHT, sections.DATE, *own)}
-        columns = {} if book.table is None else self.columns(book.table, fields.values())
-        if book.table is not None and fields.get("target") is sections.TARGET and "target" in columns and targets:
-            columns["target"] = self.resolve(columns["target"], targets, book.table)
-        self.check_pressure(values["site"]["height"], values["weather"]["pressure"], columns, fields)
-        side_fields = {
-            f.name: (sections.NOTE, sections.DATE, *f.kind.columns) for f in method.options if isinstance(f.kind, Rows)
+        uncertainties, probable = self.uncertainties()
+        fields = _by_name(sections.WEIGHT, *(kind.columns if kind else ()), *method.columns)
+        table = None if self.book.table is None else self.table(self.book.table, fields)
+        if table and targets and fields.get("target") is sections.TARGET and "target" in table.columns:
+            table.columns["target"] = self.resolve(table.columns["target"], targets, table.raw)
+        side_tables = {
+            field.name: self.table(raw, _by_name(*field.kind.columns))
+            for field in method.options
+            if isinstance(field.kind, Rows) and (raw := values["options"][field.name]) is not None
         }
-        side_tables = {name: values["options"][name] for name in side_fields if values["options"][name] is not None}
-        side_columns = {name: self.columns(table, side_fields[name]) for name, table in side_tables.items()}
-        with self.faults.catch(where("clock", "keeps")):
-            values["clock"]["keeps"] = values["clock"]["keeps"] and read_keeps(values["clock"]["keeps"])
+        self.check_pressure(values["site"]["height"], values["weather"]["pressure"], table)
         self.faults.check()
 
-        clock = self.clock(values["clock"], columns, values["site"]["longitude"])
-        observations = None
-        if book.table is not None:
-            observations = date_table(clock, book.table, columns, fields.values(), self.notices)
-        for name, table in side_tables.items():
-            values["options"][name] = date_table(clock, table, side_columns[name], side_fields[name], self.notices)
-        times = observations["time"] if observations and "time" in observations else np.full(1, np.nan)
-        middle = None if np.isnan(times).all() else float(np.nanmean(times))
-        for section, keys in (*values.items(), ("instrument", constants)):
-            for key, value in keys.items():
-                if isinstance(value, Stamp):
-                    keys[key] = self.reading(clock, value, None if section == "plan" else middle, section, key)
-        epoch = values["clock"]["epoch"]
-        clock = attrs.evolve(clock, epoch=(middle or 0.0) if epoch is None else epoch)
-        geodetic = values["site"]["geodetic_latitude"], values["site"]["geodetic_longitude"]
-        if geodetic.count(None) == 1:
-            self.faults.add("only one geodetic coordinate is given", "Give both or neither.", where("site"))
+        clock = self.clock(values["clock"], table.columns if table else {}, values["site"]["longitude"])
+        observations = table.dated(clock, self.notices) if table else None
+        values["options"] |= {name: side.dated(clock, self.notices) for name, side in side_tables.items()}
+        clock = self.place_keys(clock, observations, values)
         self.faults.check()
         assert targets is not None
+        geodetic = values["site"]["geodetic_latitude"], values["site"]["geodetic_longitude"]
         return Run(
             book=book,
             method=method,
@@ -153,6 +137,34 @@ class _Checker:
             files=self.files,
             notices=self.notices,
         )
+
+    def sections(self, method: Method) -> dict[str, dict[str, Any]]:
+        where = self.origin.where
+        declared = {
+            "site": sections.SITE,
+            "clock": sections.CLOCK,
+            "weather": sections.WEATHER,
+            "model": sections.MODEL,
+            "options": (*sections.OPTIONS, *method.options),
+            "plan": method.plan_options,
+        }
+        values = {name: self.section(name, fields) for name, fields in declared.items()}
+        for section, key in (need.split(".") for need in method.needs if self.book.get(need) is None):
+            doc = next(field.doc for field in declared[section] if field.name == key)
+            self.faults.add(f"{key!r} is missing", f"Add it, or --set {section}.{key}=... {doc}", where(section))
+        if (self.book.get("site.geodetic_latitude") is None) != (self.book.get("site.geodetic_longitude") is None):
+            self.faults.add("only one geodetic coordinate is given", "Give both or neither.", where("site"))
+        with self.faults.catch(where("clock", "keeps")):
+            values["clock"]["keeps"] = values["clock"]["keeps"] and read_keeps(values["clock"]["keeps"])
+        return values
+
+    def uncertainties(self) -> tuple[dict[str, Any], bool]:
+        """As written, since only the equations know their units; and whether they are probable errors."""
+        items = section_items(self.book.get("uncertainty"), self.origin, ("uncertainty",), self.faults)
+        stated = {plain_key(key): value for key, value in items.items()}
+        with self.faults.catch(self.origin.where("uncertainty", "probable")):
+            return stated, Flag().parse(stated.pop("probable", False))
+        return stated, False
 
     def top(self) -> tuple[dict[str, Any], Method]:
         where = self.origin.where
@@ -227,11 +239,11 @@ class _Checker:
             return targets if len(self.faults.found) == earlier else None
         return None
 
-    def columns(self, table: RawTable, fields: Iterable[Field]) -> dict[str, Any]:
-        if table.file not in (None, self.origin.file):
-            self.files.append(Path(str(table.file)))
-        self.notices += table.notices
-        return read_columns(table, fields, self.faults)
+    def table(self, raw: RawTable, fields: Mapping[str, Field]) -> _Table:
+        if raw.file not in (None, self.origin.file):
+            self.files.append(Path(str(raw.file)))
+        self.notices += raw.notices
+        return _Table(raw, fields, read_columns(raw, fields.values(), self.faults))
 
     def resolve(self, names: Any, targets: Targets, table: RawTable) -> Any:
         """The column of targets with one name for each star, however it was spelt."""
@@ -249,13 +261,11 @@ class _Checker:
             self.notices.append(Notice("unused-star", f"[stars] gives {', '.join(unused)}, which no row observes."))
         return np.array(own)[index]
 
-    def check_pressure(
-        self, height: float | None, given: float | None, columns: Mapping[str, Any], fields: Mapping[str, Field]
-    ) -> None:
+    def check_pressure(self, height: float | None, given: float | None, table: _Table | None) -> None:
         """760 hPa is a fine pressure at 2300 m, but at sea level it was read in mmHg."""
         found = [(np.array([given], dtype=float), self.origin.where("weather", "pressure"))]
-        if "pressure" in columns and fields["pressure"] in sections.WEATHER_COLUMNS and self.book.table:
-            found.append((columns["pressure"], self.book.table.where(None, "pressure")))
+        if table and "pressure" in table.columns and table.fields["pressure"] in sections.WEATHER_COLUMNS:
+            found.append((table.columns["pressure"], table.raw.where(None, "pressure")))
         for pressures, where in found:
             usual = standard_atmosphere(min(height or 0.0, 11000))[0]
             for pressure in pressures[(pressures > 0) & (abs(pressures / usual - 1) > 0.15)][:1]:
@@ -300,11 +310,19 @@ class _Checker:
             model=model,
         )
 
-    def reading(self, clock: Clock, stamp: Stamp, near: float | None, *path: str) -> float:
-        with self.faults.catch(self.origin.where(*path)):
-            stamps: Floats = np.array([stamp], dtype=float)
-            return float(place_readings(clock, stamps, lambda _: self.origin.where(*path), near)[0][0])
-        return math.nan
+    def place_keys(
+        self, clock: Clock, observations: Observations | None, values: Mapping[str, dict[str, Any]]
+    ) -> Clock:
+        """Turn the keys that hold clock readings into seconds, and give the clock with its epoch."""
+        times = observations["time"] if observations and "time" in observations else np.full(1, np.nan)
+        middle = None if np.isnan(times).all() else float(np.nanmean(times))
+        for section, keys in values.items():
+            for key, stamp in [item for item in keys.items() if isinstance(item[1], Stamp)]:
+                with self.faults.catch(self.origin.where(section, key)):
+                    near = None if section == "plan" else middle
+                    keys[key] = float(place_readings(clock, np.array([stamp], float), lambda _: Location(), near)[0][0])
+        epoch = values["clock"]["epoch"]
+        return attrs.evolve(clock, epoch=(middle or 0.0) if epoch is None else epoch)
 
 
 _OLD_MEAN_PLACE = Notice(

@@ -16,7 +16,7 @@ from almucantar.sky.vectors import dot
 
 if TYPE_CHECKING:
     from almucantar.run import Run
-    from almucantar.sky.sky import Places
+    from almucantar.sky.places import Places
 
 
 @attrs.frozen(eq=False)

@@ -7,7 +7,7 @@ from almucantar.lazy import lazy_exports
 if TYPE_CHECKING:
     from almucantar.adjust.equations import Equations, Parameter, Values
     from almucantar.adjust.fit import Fit, adjust
-    from almucantar.altitudes.equations import equal_altitudes, measured_altitudes, pointing_noise
+    from almucantar.altitudes.equations import equal_altitudes, measured_altitudes
     from almucantar.altitudes.level import LEVEL_COLUMNS, LEVEL_CONSTANTS, fill_levels, passages, read_bubble
     from almucantar.altitudes.pairs import Pair, Passage, observed_pairs
     from almucantar.altitudes.programmes import ALMUCANTAR_PLAN_FIELDS, plan_all_round, plan_pairs
@@ -76,9 +76,10 @@ if TYPE_CHECKING:
     from almucantar.simulation import random_errors, true_values
     from almucantar.sky.clock import ClockModel
     from almucantar.sky.model import System
+    from almucantar.sky.places import Places
     from almucantar.sky.refraction import Refraction
     from almucantar.sky.site import standard_atmosphere
-    from almucantar.sky.sky import Places, Sky
+    from almucantar.sky.sky import Sky
     from almucantar.sky.stars import Catalog, Stars
     from almucantar.sky.vectors import angles, sin_cos, tangents, unit_vector
 else:
@@ -180,7 +181,6 @@ __all__ = [
     "plan_result",
     "plan_stars",
     "planning_sky",
-    "pointing_noise",
     "prepare",
     "programme_sheet",
     "progress",

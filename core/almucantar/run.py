@@ -102,15 +102,14 @@ class Run:
         A key there that nothing asks for is an error.
         """
         self._asked.add(name)
-        stated = next((value for key, value in self._uncertainties.items() if plain_key(key) == plain_key(name)), None)
-        if stated is None:
+        if (stated := self._uncertainties.get(plain_key(name))) is None:
             return None
         with located(self.where(f"uncertainty.{name}")):
             return measure_of(unit, signed=False).parse(stated) / (PROBABLE_ERROR if self._probable else 1)
 
     def check_uncertainties(self) -> None:
         for key in self._uncertainties:
-            if plain_key(key) not in map(plain_key, self._asked):
+            if key not in map(plain_key, self._asked):
                 cause = f"{quoted(key)} is not assumed in this reduction"
                 raise InputError(cause, suggest(key, sorted(self._asked)), self.where(f"uncertainty.{key}"))
 

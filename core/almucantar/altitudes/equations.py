@@ -16,7 +16,7 @@ _LOW = 10 * DEGREE
 _REFRACTION_AT_HORIZON, _REFRACTION_FADES = 300 * ARCSEC, 2.5 * DEGREE  # its scatter: 41″ at 5°, 5″ at 10°, 0.1″ at 20°
 
 
-def pointing_noise(run: Run, sky: Sky) -> dict[str, Any]:
+def _pointing_noise(run: Run, sky: Sky) -> dict[str, Any]:
     """``noise`` and ``noise_basis`` for ``Equations`` in altitude, from ``[uncertainty]`` ``pointing`` and ``time``."""
     pointing, time = run.uncertainty("pointing"), run.uncertainty("time", "s")
     if not pointing and not time:
@@ -54,7 +54,7 @@ def measured_altitudes(run: Run, sky: Sky) -> Equations:
     def residuals(values: Values) -> Floats:
         return instrument.line_of_sight(values).miss(sky.place(values))
 
-    constants, expected = instrument.parameters(), pointing_noise(run, sky)
+    constants, expected = instrument.parameters(), _pointing_noise(run, sky)
     altitude = instrument.line_of_sight(_given(sky, constants)).altitude
     expected["noise"] = np.hypot(expected["noise"], _refraction_scatter(run, sky, altitude))
     return sky.equations(residuals, constants, **expected)
@@ -75,5 +75,5 @@ def equal_altitudes(run: Run, sky: Sky) -> Equations:
         residuals,
         [*constants, almucantar],
         jacobian=lambda _: {"almucantar": np.ones(len(index))},
-        **pointing_noise(run, sky),
+        **_pointing_noise(run, sky),
     )

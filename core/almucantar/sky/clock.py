@@ -125,6 +125,13 @@ class Clock:
         seconds = self.civil_seconds(np.asarray(readings, dtype=float))
         return np.asarray(self.origin + (seconds - self.utc_offsets(seconds)[0]) / DAY)
 
+    def drift(self, readings: Floats) -> Floats | float:
+        """By how much the ``model``'s correction at these readings exceeds that at the epoch."""
+        if self.model is None:
+            return 0.0
+        corrections = self.model.correction(self.mjd(np.append(readings, self.epoch)))[0]
+        return np.asarray(corrections[:-1] - corrections[-1])
+
     def utc_offsets(self, civil_seconds: Floats) -> tuple[Floats, Mask]:
         """Seconds ahead of UTC, and where a change of daylight saving makes the reading ambiguous or impossible."""
         if (zone := self.zone) is None:

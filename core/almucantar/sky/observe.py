@@ -10,7 +10,7 @@ import attrs
 import erfa
 import numpy as np
 
-from almucantar.arrays import DAY, DEGREE, Floats
+from almucantar.arrays import BLOCK, DAY, DEGREE, Floats
 from almucantar.errors import InputError, Notice
 from almucantar.registry import Registry, default_registry
 from almucantar.sky.bodies import BODIES, Body, astrometric, to_centre_of_light
@@ -27,8 +27,6 @@ from almucantar.sky.vectors import angles, normalized, unit_vector
 if TYPE_CHECKING:
     from astropy.coordinates import SkyCoord
     from astropy.time import Time
-
-_BLOCK = 8192  # rows whose working arrays fit the processor's cache
 
 
 @attrs.frozen(eq=False)
@@ -106,11 +104,11 @@ def observe(
     rotation, earth = Rotation(model), Earth(system)
     latitude, longitude = site.latitude.to_value("rad"), site.longitude.to_value("rad")
     span = np.array([math.inf, -math.inf])
-    for start in range(0, size, _BLOCK):
-        rows = slice(start, start + _BLOCK)
+    for start in range(0, size, BLOCK):
+        rows = slice(start, start + BLOCK)
         instants = _instants(rotation, times.scale, jd1[rows], jd2[rows])
         span[:] = min(span[0], instants.tt.min()), max(span[1], instants.tt.max())
-        state = earth.at(instants.tt, once=size <= _BLOCK or span[1] - span[0] > size / 4)
+        state = earth.at(instants.tt, once=size <= BLOCK or span[1] - span[0] > size / 4)
         observer = Observer.at(
             instants.rotation_angle() + state.equinox + longitude,
             latitude=latitude,

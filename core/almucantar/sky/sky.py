@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
@@ -12,58 +12,23 @@ import erfa
 import numpy as np
 
 from almucantar.adjust.equations import Equations, Parameter, Values
-from almucantar.arrays import ARCSEC, DAY, DEGREE, SECOND_OF_TIME, Floats, Indices
-from almucantar.errors import InputError, listed
+from almucantar.arrays import BLOCK, DAY, DEGREE, SECOND_OF_TIME, Floats, Indices, part
+from almucantar.errors import InputError
 from almucantar.observation import Observations
-from almucantar.result import Basis
 from almucantar.sheet import Figure, Layer
-from almucantar.sky.bodies import BODIES, astrometric, place_errors, to_centre_of_light
-from almucantar.sky.delta_t import delta_t_sigma
+from almucantar.sky import assumptions
+from almucantar.sky.air import Air
+from almucantar.sky.bodies import BODIES, astrometric, to_centre_of_light
 from almucantar.sky.earth import EarthState
 from almucantar.sky.light import Observer, aberrated, starlight
-from almucantar.sky.refraction import Refraction
-from almucantar.sky.rotation import POLE_SCATTER, Instants
-from almucantar.sky.site import standard_atmosphere
-from almucantar.sky.stars import UNKNOWN_MOTION, Stars
+from almucantar.sky.places import Places
+from almucantar.sky.rotation import Instants
+from almucantar.sky.stars import Stars
 from almucantar.sky.story import HORIZON, review
 from almucantar.sky.vectors import angles, dot, normalized, unit_vector
 
 if TYPE_CHECKING:
     from almucantar.run import Run
-
-_BLOCK = 8192  # rows whose working arrays fit the processor's cache
-_TURN = np.arange(-7.5, 8) / 16
-
-
-@attrs.frozen(eq=False, slots=False)
-class Places:
-    """Where each row's target is seen, in radians: with refraction, and at the limb that the row names."""
-
-    altitude: Floats
-    azimuth: Floats
-    refraction: Floats
-    """By how much the altitude has been lifted."""
-    semidiameter: Floats
-    """As seen from the observer; 0 for a star."""
-    sidereal_time: Floats
-    """Local and apparent."""
-    latitude: float | Floats
-
-    @cached_property
-    def vector(self) -> Floats:
-        """Unit vectors toward north, east and up, of shape (3, n)."""
-        return unit_vector(self.azimuth, self.altitude)
-
-    @cached_property
-    def equatorial(self) -> tuple[Floats, Floats]:
-        """The hour angle, west positive, and the declination of that same direction."""
-        hour_angle, declination = erfa.ae2hd(self.azimuth, self.altitude, self.latitude)
-        return hour_angle, declination
-
-    @property
-    def climb(self) -> Floats:
-        """The altitude's change for a unit change of the hour angle, without refraction."""
-        return np.asarray(np.cos(self.latitude) * np.sin(self.azimuth))
 
 
 class Sky:
@@ -112,17 +77,19 @@ class Sky:
         if table is not None and self._limb is not None:
             pointlike = ~np.isin(self._limb, ["", "centre", "center"]) & ~np.isin(self.index, list(self._bodies))
             table.refuse(pointlike, "a star has no limb", "Leave the cell blank.", "limb")
-        self._check_story()
+        self._check_dating()
 
         stars = attrs.evolve(self.stars, ra=np.nan_to_num(self.stars.ra), dec=np.nan_to_num(self.stars.dec))
         self._direction, self._motion = unit_vector(stars.ra, stars.dec), stars.motion()
         self._offsets = run.timeline.utc_offsets(self.readings) if self._dated else np.zeros(len(self.readings))
-        self._weather = None if refraction == "none" else self._read_weather(weather or table, refraction == "needed")
+        self._drift = run.clock.drift(self.readings)
+        self._air = None if refraction == "none" else Air.of(run, weather or table, self.readings)
+        run.notices += self._air.notices() if self._air and refraction == "needed" else ()
         self.parameters = self._parameters()
         self.given: dict[str, Any] = {p.name: 0.0 if p.index is not None else p.value for p in self.parameters}
         self._last: tuple[dict[str, Any], Places] | None = None
 
-    def _check_story(self) -> None:
+    def _check_dating(self) -> None:
         run, clock = self._run, self._run.clock
         if clock.keeps is None:
             raise InputError("'keeps' is missing", "Say what time the clock keeps, such as UTC.", run.where("clock"))
@@ -146,117 +113,24 @@ class Sky:
                 )
                 run.warn("apparent-place", message)
 
-    def _read_weather(self, table: Observations | None, warn: bool) -> dict[str, Any] | None:
-        run = self._run
-        pressure, temperature = standard_atmosphere(min(run.site.height.to_value("m"), 11000))
-        usual = {"pressure": pressure, "temperature": temperature, "humidity": 0.5, "wavelength": 0.55}
-        weather, self._guessed = {}, []
-        for name, standard in usual.items():
-            given = math.nan if run.weather[name] is None else run.weather[name]
-            values = table.get(name, given) if table is not None and name in table else np.asarray(given)
-            if np.isnan(values).any() and len(
-                read := np.flatnonzero(~np.isnan(values))
-            ):  # never mix it with standard air
-                read = read[np.argsort(self.readings[read])]
-                values = np.where(np.isnan(values), np.interp(self.readings, self.readings[read], values[read]), values)
-            weather[name] = np.where(np.isnan(values), standard, values)
-            self._guessed += [name] if name in ("pressure", "temperature") and np.isnan(values).any() else []
-        if not weather["pressure"].any():
-            return None
-        if warn and self._guessed:
-            assumed = listed(
-                {"pressure": f"{pressure:.0f} hPa", "temperature": f"{temperature:.0f} °C"}[n] for n in self._guessed
-            )
-            message = (
-                f"No {' or '.join(self._guessed)} is given, so refraction is for a standard atmosphere: {assumed}."
-            )
-            run.warn("standard-atmosphere", f"{message} Give them under [weather].")
-        return weather
-
     def _parameters(self) -> list[Parameter]:
-        run, site, clock = self._run, self._run.site, self._run.clock
-        correction = Parameter(
-            "clock_correction",
-            clock.correction.to_value("s"),
-            "s",
-            style="span",
-            sigma=0.05,
-            search=clock.correction.to_value("s") + _TURN * DAY,
-            period=DAY,
-        )
-        self._drift: float | Floats = 0.0
-        if clock.model is not None:
-            modelled, sigma = clock.model.correction(clock.mjd(np.append(self.readings, clock.epoch)))
-            self._drift = modelled[:-1] - modelled[-1]
-            correction = attrs.evolve(correction, value=float(modelled[-1]), sigma=float(sigma[-1]), basis="fit")
-        span = max(float(np.max(abs(self.readings - clock.epoch))) / DAY, 0.01)
-        found = [
-            Parameter(
-                "latitude",
-                site.latitude.to_value("rad"),
-                shown="deg",
-                style="NS",
-                sigma=ARCSEC,
-                search=np.arange(-82.5, 90, 15) * DEGREE,
-                bounds=(-90.02 * DEGREE, 90.02 * DEGREE),  # at the pole itself, noise may lead just past it
-            ),
-            Parameter(
-                "longitude",
-                0.0 if site.longitude is None else site.longitude.to_value("rad"),
-                shown="deg",
-                style="EW",
-                sigma=ARCSEC * self._dated,
-                search=_TURN * math.tau,
-                period=math.tau,
-            ),
-            correction,
-            Parameter("clock_rate", clock.rate.to_value("s/d"), "s/d", style="signed", sigma=0.1, step=0.1 / span),
-        ]
-        pole = POLE_SCATTER * (run.model.polar_motion and run.model.pole_x is None)
-        mjd = np.zeros(2)
+        run, span = self._run, None
         if self._dated:
-            mjd = clock.mjd(np.array([self.readings.min(), self.readings.max()]))
-            rotation = run.timeline.rotation
-            pole = rotation.pole_sigma(mjd[1]) if site.longitude is not None else pole
-            run.notices += rotation.notices(mjd[1], run.timeline.uses_utc)
-            run.notices += run.system.notices(mjd + 2400000.5) if run.system else ()
-            if run.timeline.uses_utc:
-                found.append(Parameter("dut1", 0.0, "s", sigma=rotation.dut1_sigma(mjd[1]), basis="published"))
-            if any(body.name == "Moon" for body in self._bodies.values()):
-                sigma_t = float(delta_t_sigma(mjd[:1])[0]) * (run.model.delta_t is None)
-                found.append(Parameter("delta_t", 0.0, "s", sigma=sigma_t, basis="published"))
-        found += [Parameter(name, sigma=pole, basis="published") for name in ("pole_x", "pole_y")]
-
-        if any(body.planet for body in self._bodies.values()):
-            doubt = {None: 1.0, True: 0.3, False: 0.0}[run.model.phase]
-            found.append(Parameter("phase", float(bool(run.model.phase)), "", sigma=doubt))
-
-        for name, errors in zip(("ra", "dec"), self._place_errors(mjd.mean()), strict=True):
-            basis: Basis = (
-                "default" if (np.isnan(self.stars.sigma_ra) & ~np.isnan(self.stars.ra)).any() else "published"
-            )
-            found.append(Parameter(name, sigma=errors, basis=basis, labels=self.labels, index=self.index))
-        if self._weather is not None:
-            found.append(Parameter("pressure", 0.0, "hPa", sigma=15 if "pressure" in self._guessed else 1, step=1))
-            found.append(Parameter("temperature", 0.0, "K", sigma=10 if "temperature" in self._guessed else 1, step=1))
-        return found
-
-    def _place_errors(self, mjd: float) -> tuple[Floats, Floats]:
-        ra, dec = self.stars.errors(mjd + 2400000.5)
-        if (stale := (self.stars.sigma_pm_ra == UNKNOWN_MOTION) & (ra > 3 * ARCSEC)).any():
-            names = listed(self.stars.name[stale].tolist(), 3)
-            message = f"No proper motion is given for {names}, whose place is used over 30 years from its epoch."
-            self._run.warn("no-proper-motion", f"{message} Give pm_ra and pm_dec, or the place's epoch.")
-        for at, body in self._bodies.items():
-            tt = np.array([mjd - erfa.DJM00])
-            (ra[at],), (dec[at],) = place_errors(body, tt, self._run.timeline.earth.at(tt), self._run.model.ephemeris)
-        return ra, dec
+            span = run.clock.mjd(np.array([self.readings.min(), self.readings.max()]))
+            run.notices += run.timeline.rotation.notices(span[1], run.timeline.uses_utc)
+            run.notices += run.system.notices(span + erfa.DJM0) if run.system else ()
+        mjd = erfa.DJM00 if span is None else float(span.mean())
+        return [
+            *assumptions.of_site(run, self._dated),
+            *assumptions.of_clock(run, self.readings),
+            *assumptions.of_earth(run, span, self._bodies),
+            *assumptions.of_targets(run, self.stars, self._bodies, mjd, self.labels, self.index),
+            *(self._air.parameters() if self._air else ()),
+        ]
 
     def refraction(self, altitude: Floats) -> Floats:
         """By how much each row's weather has lifted something that is seen at ``altitude``."""
-        if self._weather is None:
-            return np.zeros_like(altitude)
-        return Refraction.of(*self._weather.values()).at_observed(altitude)
+        return self._air.refraction().at_observed(altitude) if self._air else np.zeros_like(altitude)
 
     def place(self, values: Values | None = None) -> Places:
         """The observed places. Parameters that ``values`` lacks keep their given values."""
@@ -264,7 +138,7 @@ class Sky:
         if self._last is None or not all(
             now[name] is old or np.array_equal(now[name], old) for name, old in self._last[0].items()
         ):
-            blocks = [self._observe(now, slice(at, at + _BLOCK)) for at in range(0, len(self.readings), _BLOCK)]
+            blocks = [self._observe(now, slice(at, at + BLOCK)) for at in range(0, len(self.readings), BLOCK)]
             self._last = now, Places(*np.concatenate(blocks, axis=1), latitude=now["latitude"])  # type: ignore[misc]
         return self._last[1]
 
@@ -281,7 +155,7 @@ class Sky:
     def _moment(self, now: Values, rows: slice) -> tuple[Instants | None, EarthState | None, Floats]:
         readings, clock = self.readings[rows], self._run.clock
         true = readings + now["clock_correction"] + now["clock_rate"] / DAY * (readings - clock.epoch)
-        true += _part(self._drift, rows)
+        true += part(self._drift, rows)
         if not self._dated:
             return None, None, true * SECOND_OF_TIME
         return self._run.timeline.at(true, self._offsets[rows], now["longitude"], now.get("dut1", 0.0))
@@ -318,7 +192,7 @@ class Sky:
         return toward, velocity, semidiameter
 
     def _observe(self, values: Values, rows: slice) -> Floats:
-        run, now = self._run, {name: _part(value, rows) for name, value in values.items()}
+        run, now = self._run, {name: part(value, rows) for name, value in values.items()}
         instants, earth, sidereal_time = self._moment(now, rows)
         tabled = instants is not None and run.site.longitude is not None
         x, y = (instants.pole_x, instants.pole_y) if instants is not None and tabled else (0.0, 0.0)
@@ -340,10 +214,8 @@ class Sky:
             ) % math.tau
             altitude = altitude + semidiameter * ((limb == "upper") * 1.0 - (limb == "lower"))
         lift = np.zeros_like(altitude)
-        if self._weather is not None:
-            pressure, temperature, humidity, wavelength = (_part(values, rows) for values in self._weather.values())
-            air = pressure + now["pressure"] * (pressure > 0), temperature + now["temperature"]
-            lift = Refraction.of(*air, humidity, wavelength).at_true(altitude)
+        if self._air:
+            lift = self._air.refraction(rows, now["pressure"], now["temperature"]).at_true(altitude)
         return np.array([altitude + lift, azimuth, lift, semidiameter, sidereal_time % math.tau])
 
     def equations(
@@ -351,7 +223,7 @@ class Sky:
     ) -> Equations:
         """``Equations`` with the sky's parameters besides the method's, which take the place of any of the same name.
 
-        A solution must have its targets above the horizon, and is reviewed for signs of a wrong day, sign or star.
+        A solution must have its targets above the horizon (but for a few, which may be misnamed), and is reviewed for signs of a wrong day, sign or star.
         """
         run = self._run
         moon = any(body.name == "Moon" for body in self._bodies.values())
@@ -365,7 +237,7 @@ class Sky:
             raise InputError(cause, remedy, run.where("solve"))
         used = run.observations["weight"] > 0
         own: dict[str, Any] = {
-            "admissible": lambda values: bool((self.place(values).altitude[used] > HORIZON).all()),
+            "admissible": lambda values: bool((self.place(values).altitude[used] > HORIZON).mean() > 0.7),
             "ambiguous": len(self.labels) <= 2,
             "review": partial(review, run, self),
         }
@@ -384,7 +256,3 @@ class Sky:
             texts=texts if len(first) <= 40 else (),
         )
         return Figure(title, [marks], axes="sky")
-
-
-def _part(value: Any, rows: slice) -> Any:
-    return value[rows] if np.ndim(value) else value
