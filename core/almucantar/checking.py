@@ -113,7 +113,7 @@ class _Checker:
         assert targets is not None
         geodetic = values["site"]["geodetic_latitude"], values["site"]["geodetic_longitude"]
         return Run(
-            book=book,
+            book=self.book,
             method=method,
             registry=self.registry,
             solve=self.solve(top["solve"], method, kind),

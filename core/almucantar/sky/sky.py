@@ -223,7 +223,8 @@ class Sky:
     ) -> Equations:
         """``Equations`` with the sky's parameters besides the method's, which take the place of any of the same name.
 
-        A solution must have its targets above the horizon (but for a few, which may be misnamed), and is reviewed for signs of a wrong day, sign or star.
+        A solution must have its targets above the horizon (but for a few, which may be misnamed),
+        and is reviewed for signs of a wrong day, sign or star.
         """
         run = self._run
         moon = any(body.name == "Moon" for body in self._bodies.values())
