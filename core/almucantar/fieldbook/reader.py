@@ -70,6 +70,7 @@ def parse_book(text: str, origin: Origin, registry: Registry | None = None) -> F
         return FieldBook.assemble(settings, None, origin)
     file = _table_source(entry, origin, ("observations",))[1]
     if file and (claimed := _read_by_plugin(file, registry)):
+        origin = attrs.evolve(origin, foreign=("weather", "pressure") not in origin.lines)
         return FieldBook.assemble(_merged(claimed.settings, settings), claimed.table, origin)
     return FieldBook.assemble(settings, read_entry(entry, origin, ("observations",), COMMON_COLUMNS), origin)
 

@@ -6,6 +6,7 @@ import io
 import textwrap
 import threading
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,9 @@ def draw(figure: Figure) -> Canvas:
         axes.spines[["top", "right"]].set_visible(False)
     if figure.axes == "log":
         axes.set(xscale="log", yscale="log")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(partial(_minor_label, axis))
     elif figure.axes == "equal":
         axes.set_aspect("equal", adjustable="datalim")
     elif figure.axes == "linear":
@@ -109,6 +113,12 @@ def draw(figure: Figure) -> Canvas:
     return canvas
 
 
+def _minor_label(axis: Any, value: float, _position: int) -> str:
+    """On a logarithmic axis of under two decades, 2 and 5 are named too."""
+    low, high = axis.get_view_interval()
+    return f"{value:g}" if high < 100 * low and f"{value:e}"[0] in "25" else ""
+
+
 def _on_chart(azimuth: Floats, altitude: Floats) -> tuple[Floats, Floats]:
     """As on a map: north up, east to the right, the zenith in the middle."""
     return (90 - altitude) * np.sin(np.radians(azimuth)), (90 - altitude) * np.cos(np.radians(azimuth))
@@ -121,7 +131,7 @@ def _sky_chart(axes: Any) -> None:
             *_on_chart(around, np.full(181, altitude)), color="#ddd" if altitude else "#777", linewidth=0.8, zorder=0
         )
         axes.text(
-            *_on_chart(np.array(22.5), np.array(altitude + 4)), f"{altitude}°", color="#888", fontsize=8, ha="center"
+            *_on_chart(np.array(200), np.array(altitude + 4)), f"{altitude}°", color="#888", fontsize=8, ha="center"
         )
     for azimuth, name in enumerate("NESW"):
         axes.plot(*_on_chart(np.full(2, 90 * azimuth), np.array([0, 90])), color="#ddd", linewidth=0.8, zorder=0)
