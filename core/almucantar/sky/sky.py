@@ -238,7 +238,7 @@ class Sky:
             raise InputError(cause, remedy, run.where("solve"))
         used = run.observations["weight"] > 0
         own: dict[str, Any] = {
-            "admissible": lambda values: bool((self.place(values).altitude[used] > HORIZON).mean() > 0.7),
+            "admissible": lambda values: bool((self.place(values).altitude[used] > HORIZON).sum() >= 0.7 * used.sum()),
             "ambiguous": len(self.labels) <= 2,
             "review": partial(review, run, self),
         }
