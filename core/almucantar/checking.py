@@ -89,7 +89,8 @@ class _Checker:
     def run(self) -> Run:
         top, method = self.top()
         kind, constants = self.instrument(method)
-        values = self.sections(method) | {"instrument": constants}
+        solve = solve
+        values = self.sections(method, solve) | {"instrument": constants}
         model, system = self.model(values["model"])
         targets = self.targets(values["model"]["catalog"], system)
         uncertainties, probable = self.uncertainties()
@@ -116,7 +117,7 @@ class _Checker:
             book=self.book,
             method=method,
             registry=self.registry,
-            solve=self.solve(top["solve"], method, kind),
+            solve=solve,
             site=_site(values["site"]),
             geodetic=None if None in geodetic else geodetic,
             clock=clock,
@@ -138,7 +139,7 @@ class _Checker:
             notices=self.notices,
         )
 
-    def sections(self, method: Method) -> dict[str, dict[str, Any]]:
+    def sections(self, method: Method, solve: tuple[str, ...]) -> dict[str, dict[str, Any]]:
         where = self.origin.where
         declared = {
             "site": sections.SITE,
@@ -149,7 +150,12 @@ class _Checker:
             "plan": method.plan_options,
         }
         values = {name: self.section(name, fields) for name, fields in declared.items()}
-        for section, key in (need.split(".") for need in method.needs if self.book.get(need) is None):
+        starts = {
+            f"site.{key}": self.book.get(f"site.geodetic_{key}") for key in ("latitude", "longitude") if key in solve
+        }
+        for section, key in (name.split(".") for name in starts if self.book.get(name) is None):
+            values[section][key] = values[section][f"geodetic_{key}"]
+        for section, key in (n.split(".") for n in method.needs if self.book.get(n) is None and starts.get(n) is None):
             doc = next(field.doc for field in declared[section] if field.name == key)
             self.faults.add(f"{key!r} is missing", f"Add it, or --set {section}.{key}=... {doc}", where(section))
         if (self.book.get("site.geodetic_latitude") is None) != (self.book.get("site.geodetic_longitude") is None):
@@ -195,7 +201,7 @@ class _Checker:
             base, bracket, label = name.partition("[")
             if allowed and plain_key(base) not in allowed:
                 cause = f"{method.name} cannot solve for {quoted(name)}"
-                raise InputError(cause, suggest(base, allowed.values()), self.origin.where("solve"))
+                self.faults.add(cause, suggest(base, allowed.values()), self.origin.where("solve"))
             chosen.append(allowed.get(plain_key(base), base.strip()) + bracket + label)
         return tuple(dict.fromkeys(chosen))
 

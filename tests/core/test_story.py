@@ -118,3 +118,12 @@ def test_a_place_without_motion_far_from_its_epoch():
     result = almucantar.reduce(almucantar.example("vienna-1865"), settings=settings)
     assert "no-proper-motion" in [notice.code for notice in result.warnings]
     assert abs(result["clock_correction"].value.value - 64.2) < 2 * result.budget["clock_correction"].total.value
+
+
+def test_geodetic_coordinates_are_starts_and_give_the_deflection():
+    """The case's truth is 47.376543°, 8.548321°."""
+    site = {"geodetic_latitude": "47.375543 deg", "geodetic_longitude": "8.549321 deg"}
+    result = almucantar.reduce(almucantar.example("simulated-astrolabe"), settings={"site": site})
+    found = [result[name].value.value for name in ("deflection_xi", "deflection_eta")]
+    assert found == pytest.approx([3.6, -3.6 * 0.67718], abs=0.01)
+    assert "'latitude' is missing" in said("simulated-astrolabe", {"site": site, "solve": "longitude"})

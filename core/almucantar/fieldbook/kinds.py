@@ -70,13 +70,13 @@ class Measure(Kind):
         return None if self.unit and not unit else np.asarray(self.convert(values, unit or ""))
 
     def _read(self, text: str, unit: str | None) -> float:
-        body = tidy(text)
+        body, usual = tidy(text), self.unit.replace("rad", "mas")
         if self.unit == "s" and (span := sexagesimal(body)) and span[1] != "deg":
             return round(span[0] * 3600, 12)
         if not (number := split_number(body)):
-            raise InputError(f"{quoted(text)} is not a number", f"Write it like '{f'12.5 {self.unit}'.strip()}'.")
+            raise InputError(f"{quoted(text)} is not a number", f"Write it like '{f'12.5 {usual}'.strip()}'.")
         if self.unit and not (number[1] or unit) and (number[0] or self.unit == "deg_C"):
-            remedy = f"Add one, as in '{body} {self.unit}', or put it in the column's header: 'name [{self.unit}]'."
+            remedy = f"Add one, as in '{body} {usual}', or put it in the column's header: 'name [{usual}]'."
             raise NoUnitError(f"{quoted(text)} has no unit", remedy)
         return float(self.convert(number[0], number[1] or unit or self.unit))
 
