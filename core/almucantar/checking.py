@@ -89,7 +89,7 @@ class _Checker:
     def run(self) -> Run:
         top, method = self.top()
         kind, constants = self.instrument(method)
-        solve = solve
+        solve = self.solve(top["solve"], method, kind)
         values = self.sections(method, solve) | {"instrument": constants}
         model, system = self.model(values["model"])
         targets = self.targets(values["model"]["catalog"], system)
