@@ -10,9 +10,6 @@ import numpy as np
 from almucantar.plugin import Estimate, Fit, Floats, Sheet, Values, angles, wrap
 from almucantar_equatorial.sphere import other_frame, rotated
 
-Pole = Callable[[Values], tuple[float, float]]
-"""ξ and η: how far the north end of the hour axis lies from the pole, toward hour angles 0h and 6h."""
-
 _AT_THE_POLE = math.radians(89)
 
 
@@ -21,20 +18,21 @@ def pole_rotation(xi: Floats | float, eta: Floats | float) -> Floats:
     return np.array(np.broadcast_arrays(-np.asarray(eta), xi, 0.0))
 
 
-def polar_alignment(fit: Fit, pole: Pole, latitude: float) -> tuple[list[str], list[Sheet]]:
-    """The advice and its numbers. They are about the end of the axis that is above the horizon."""
+def polar_alignment(fit: Fit, pole: Callable[[Values], complex], latitude: float) -> tuple[list[str], list[Sheet]]:
+    """The advice and its numbers, for the end of the axis that is above the horizon. ``pole`` gives ξ + i η."""
     if abs(latitude) > _AT_THE_POLE:  # the axis has no azimuth to speak of
         return [], []
     up = math.copysign(1, latitude)
 
     def axis(values: Values) -> tuple[float, float]:
-        end = rotated(np.array([0, 0, up]), pole_rotation(*pole(values)))
+        offset = pole(values)
+        end = rotated(np.array([0, 0, up]), pole_rotation(offset.real, offset.imag))
         azimuth, altitude = angles(other_frame(end, latitude))
         return float(altitude), float(wrap(azimuth if up > 0 else math.pi - azimuth))
 
     lift = fit.derive(lambda values: abs(latitude) - axis(values)[0], shown="arcmin", style="signed")[0]
     turn = fit.derive(lambda values: -axis(values)[1], shown="arcmin", style="signed")[0]
-    distance = fit.derive(lambda values: math.hypot(*pole(values)), shown="arcmin")[0]
+    distance = fit.derive(lambda values: abs(pole(values)), shown="arcmin")[0]
     end = "north" if up > 0 else "south"
     advice = (
         f"Polar alignment: {'raise' if lift.value > 0 else 'lower'} the axis by {_minutes(lift)}, "
@@ -47,18 +45,15 @@ def polar_alignment(fit: Fit, pole: Pole, latitude: float) -> tuple[list[str], l
     ]
 
 
-def levelling(fit: Fit) -> tuple[list[str], list[Sheet]]:
-    """The same for an alt-azimuth mount, from AN and AW."""
-    north, west = (fit.derive(_value_of(name), shown="arcmin", style="signed")[0] for name in ("AN", "AW"))
-    advice = (
+def levelling(fit: Fit, lean: Callable[[Values], complex]) -> str:
+    """The advice for an alt-azimuth mount. ``lean`` gives AN + i AW."""
+    north = fit.derive(lambda values: lean(values).real, shown="arcmin", style="signed")[0]
+    west = fit.derive(lambda values: lean(values).imag, shown="arcmin", style="signed")[0]
+    return (
         f"Levelling: the azimuth axis leans {_minutes(north)} {'north' if north.value > 0 else 'south'} and "
-        f"{_minutes(west)} {'west' if west.value > 0 else 'east'}. Raise the base on those sides."
+        f"{_minutes(west)} {'west' if west.value > 0 else 'east'}, so the base is low on those sides."
+        f"{_certainty(north, west)}"
     )
-    return [advice + _certainty(north, west)], []
-
-
-def _value_of(name: str) -> Callable[[Values], float]:
-    return lambda values: float(values[name])
 
 
 def _minutes(estimate: Estimate) -> str:

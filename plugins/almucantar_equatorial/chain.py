@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from almucantar.plugin import ARCSEC, Floats, wrap
 from almucantar_equatorial.sphere import Mount, Pair
-from almucantar_equatorial.terms import Position, Term, check_count, find_term
+from almucantar_equatorial.terms import INDEX_TERM, TILT_TERMS, Position, Term, check_count, find_term
 
 _STEP = 1e-7  # radians, for derivatives by position
 _CLOSE = 1e-7 * ARCSEC
@@ -41,6 +42,20 @@ class Chain:
     @property
     def terms(self) -> list[Term]:
         return [term for stage in self.stages for term in stage]
+
+    def tilt(self, coefficients: Mapping[str, float]) -> complex:
+        """ME + i MA, or AN + i AW, as they would be if the first axis's index error had been corrected before them.
+
+        A term that is evaluated at the raw angle tilts the axis in a direction that is turned by that error.
+        """
+        stage_of = {term.name: at for at, stage in enumerate(self.stages) for term in stage}
+        index = INDEX_TERM[self.mount]
+        turn = cmath.exp(1j * coefficients.get(index, 0.0))
+        first, second = (
+            coefficients[name] * (1 if stage_of.get(index, -1) < stage_of[name] else turn)
+            for name in TILT_TERMS[self.mount]
+        )
+        return first + 1j * second
 
     def apply(self, coefficients: Mapping[str, float], pair: Pair) -> Pair:
         position = Position.of(pair, self.mount, self.latitude)

@@ -13,22 +13,28 @@ def write_model(
         Path, typer.Argument(metavar="FILE", help="A pointing run, or its result from reduce --json.", readable=False)
     ],
     solve: Annotated[str | None, typer.Option(metavar="A,B", help="The terms to fit to a run.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="SECTION.KEY=VALUE", help="As for reduce, such as options.adopt=true."),
+    ] = None,
     output: Output = None,
 ) -> None:
     """Print a pointing model as a TPOINT model file."""
     import almucantar
-    from almucantar.plugin import Location, located
+    from almucantar.plugin import Location, located, parse_settings
     from almucantar_equatorial.model import PointingModel
 
     with located(Location(str(source))):
         if source.suffix.lower() != ".json":
-            result = almucantar.reduce(source, method="pointing", solve=solve)
+            result = almucantar.reduce(source, method="pointing", solve=solve, settings=parse_settings(settings))
             for notice in result.warnings:
                 typer.echo(f"Warning: {''.join(filter(str.isprintable, notice.message))} [{notice.code}]", err=True)
-        elif solve is None:
+        elif solve is None and not settings:
             result = almucantar.Result.load(source)
         else:
-            raise almucantar.InputError("a saved result cannot be fitted again", "Give the run, or leave out --solve.")
+            raise almucantar.InputError(
+                "a saved result cannot be fitted again", "Give the run, or leave out --solve and --set."
+            )
         text = PointingModel.from_result(result).to_text()
     _deliver(text, output, [source, *map(Path, result.provenance.get("files", ()))])
 

@@ -94,7 +94,7 @@ class Equatorial(Method):
         mount, fit = _mount(run), adjust(run, self.equations(run))
         advice, sheets = list[str](), list[Sheet]()
         if {"xi", "eta"} <= set(fit.unknowns):
-            advice, sheets = polar_alignment(fit, lambda values: (values["xi"], values["eta"]), mount.latitude)
+            advice, sheets = polar_alignment(fit, lambda values: complex(values["xi"], values["eta"]), mount.latitude)
         return fit.result(
             derived=dict(_derived(fit, mount.latitude)),
             advice=[*_references(mount, fit), *advice],

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-import astropy.units as u
 import attrs
 import erfa
 import numpy as np
@@ -24,7 +23,6 @@ from almucantar.plugin import (
     Result,
     Series,
     Sheet,
-    adjust,
     listed,
     unit_vector,
 )
@@ -34,15 +32,11 @@ from almucantar_equatorial.fitting import Fitting, Form, sky_rms
 from almucantar_equatorial.points import Points
 from almucantar_equatorial.slips import likely_slips
 from almucantar_equatorial.sphere import offsets, other_frame
-from almucantar_equatorial.suggestion import FOLDS, Validation
-from almucantar_equatorial.terms import find_term
+from almucantar_equatorial.suggestion import Suggestion, arcseconds
+from almucantar_equatorial.terms import TILT_TERMS
+from almucantar_equatorial.validation import Validation
 
 _TX10_CHECKED_FROM = 15 * DEGREE
-_WORTHWHILE = 0.98  # of the held-out RMS
-
-
-def _arcseconds(radians: float) -> Estimate:
-    return Estimate(radians / ARCSEC * u.arcsec, digits=2 if radians > ARCSEC else 3)
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -100,14 +94,16 @@ class Findings:
             "held_out_rms": self.held_out_rms,
             "population_sd": self.rms * math.sqrt(count / (count - terms)) if count > terms else None,
         }
-        found = {name: _arcseconds(size) for name, size in sizes.items() if size is not None}
+        found = {name: arcseconds(size) for name, size in sizes.items() if size is not None}
         return found | {"observations": Estimate(count)}
 
     def _alignment(self) -> tuple[list[str], list[Sheet]]:
-        free = set(self.fitting.form.free)
-        if {"ME", "MA"} <= free:
-            return polar_alignment(self.fit, lambda values: (-values["ME"], -values["MA"]), self.points.latitude)
-        return levelling(self.fit) if {"AN", "AW"} <= free else ([], [])
+        chain = self.fitting.chain
+        if not set(TILT_TERMS[chain.mount]) <= set(self.fitting.form.free):
+            return [], []
+        if chain.mount == "altaz":
+            return [levelling(self.fit, chain.tilt)], []
+        return polar_alignment(self.fit, lambda values: -chain.tilt(values), chain.latitude)
 
     def _tpoint_sigmas(self) -> dict[str, float]:
         """The sky RMS stands for the error of each axis, so they are about √2 times the standard errors."""
@@ -154,7 +150,7 @@ class Findings:
             vector = other_frame(vector, points.latitude) if points.mount == "equatorial" else vector
             errors = offsets(vector, points.horizon())
             figure = arrows(f"Pointing errors {title}", points.horizon(), errors, sets | {"left out": ~used})
-            yield attrs.evolve(figure, note=f"Sky RMS {_arcseconds(self._rms(errors.T))}. {figure.note}")
+            yield attrs.evolve(figure, note=f"Sky RMS {arcseconds(self._rms(errors.T))}. {figure.note}")
 
     def _notices(self) -> Iterator[Notice]:
         points, names = self.points, self.fitting.form.values
@@ -166,86 +162,3 @@ class Findings:
             yield Notice("outlier", message)
         if "TX10" in names and (points.horizon()[1][self.used] < _TX10_CHECKED_FROM).any():
             yield Notice("unconfirmed", "TX10 is taken to be TX, which is confirmed only above 15° of altitude.")
-
-
-@attrs.frozen(eq=False)
-class Suggestion:
-    """Further terms for a fitted model, and what they gain."""
-
-    base: Findings
-    steps: list[tuple[str, float]]
-    rms: float
-    held_out_rms: float | None
-    fit: Fit
-
-    @classmethod
-    def of(cls, base: Findings) -> Suggestion:
-        validation, nothing = base.validation, cls(base, [], base.rms, base.held_out_rms, base.fit)
-        if base.held_out_rms is None or base.rms < 1e-3 * ARCSEC or not (steps := validation.suggest()):
-            return nothing
-        held_out = validation.held_out_rms(suggesting=True)
-        if held_out is None or held_out > _WORTHWHILE * base.held_out_rms:
-            return nothing
-        form, run = base.fitted_form.extended(name for name, _ in steps), base.points.run
-        fit = adjust(run, Fitting(base.points, form, validation.rows).equations(base.used), solve=form.free)
-        return cls(base, steps, sky_rms(fit.residuals.reshape(-1, 2), fit.weights[::2]), held_out, fit)
-
-    @property
-    def terms(self) -> list[str]:
-        return [name for name, _ in self.steps]
-
-    def statistics(self, final: Findings) -> dict[str, Estimate]:
-        if self.held_out_rms is None:
-            return {}
-        if final is not self.base:  # points that chose the terms are not held out from them
-            return {"held_out_rms": _arcseconds(self.held_out_rms)}
-        return {"suggested_rms": _arcseconds(self.rms), "suggested_held_out_rms": _arcseconds(self.held_out_rms)}
-
-    def advice(self, final: Findings) -> Iterator[str]:
-        if self.held_out_rms is None or self.base.held_out_rms is None:
-            return
-        if not self.steps:
-            yield "No further term predicts held-out points better."
-            return
-        gain = f"the held-out RMS from {_arcseconds(self.base.held_out_rms)} to {_arcseconds(self.held_out_rms)}"
-        names = ", ".join(self.terms)
-        if final is self.base:
-            yield f"Suggested terms, which lower {gain}: {names}. To fit them, set options.adopt=true."
-        else:
-            yield f"Adopted terms, which lower {gain}: {names}."
-
-    def notices(self, final: Findings) -> Iterator[Notice]:
-        """Flexure that a model lacks goes partly into ME and MA, and so into the advice."""
-        poles = ("ME", "MA")
-        if not set(poles) <= set(self.base.fit.unknowns) or self.fit.scatter is None:
-            return
-        gaps = np.array([self.fit.values[name] - self.base.fit.values[name] for name in poles])
-        errors = np.hypot(
-            [self.fit.members(name)[1][0] for name in poles], [self.base.fit.members(name)[1][0] for name in poles]
-        )
-        if (abs(gaps) > 3 * errors).any():
-            message = (
-                f"The polar axis comes out {np.hypot(*gaps) / ARCSEC / 60:.1f}′ elsewhere "
-                f"{'with' if final is self.base else 'without'} the suggested terms, so the advice is no surer."
-            )
-            yield Notice("alignment", message)
-
-    def sheets(self) -> Iterator[Sheet]:
-        if self.held_out_rms is None or self.base.held_out_rms is None:
-            return
-        count = len(self.base.fitting.form.free)
-        columns = {
-            "model": Series(["as asked", "suggested"]),
-            "terms": Series([count, count + len(self.steps)]),
-            "rms": Series.angles([self.base.rms, self.rms], "arcsec", digits=2),
-            "held_out_rms": Series.angles([self.base.held_out_rms, self.held_out_rms], "arcsec", digits=2),
-        }
-        note = f"{len(self.base.validation.rows)} points in {FOLDS} folds. The terms are chosen afresh for each fold."
-        yield Sheet("Cross-validation", columns, note=note)
-        if self.steps:
-            columns = {
-                "term": Series(self.terms),
-                "leave_one_out_rms": Series.angles([error for _, error in self.steps], "arcsec", digits=2),
-                "meaning": Series([find_term(name, self.base.points.mount).meaning for name in self.terms]),
-            }
-            yield Sheet("Suggested terms", columns, note="These figures chose the terms, and so flatter them.")

@@ -28,7 +28,7 @@ from almucantar_equatorial.chain import Chain
 from almucantar_equatorial.model import PointingModel
 from almucantar_equatorial.points import Points
 from almucantar_equatorial.sphere import AXES, Pair, flip, offsets
-from almucantar_equatorial.terms import BASIC_TERMS, check_count, find_term
+from almucantar_equatorial.terms import BASIC_TERMS, INDEX_TERM, check_count, find_term
 
 _USUAL_NOISE = 5 * ARCSEC
 
@@ -117,7 +117,7 @@ class Fitting:
     def start(self) -> dict[str, float]:
         """The given values, with a free index error where most points put it: it may be anything up to half a turn."""
         values = dict(self.form.values)
-        index, sign = ("IH", 1) if self.points.mount == "equatorial" else ("IA", -1)
+        index, sign = INDEX_TERM[self.points.mount], 1 if self.points.mount == "equatorial" else -1
         if index in self.form.free and (used := self.points.used[self.rows]).any():
             gaps = (self.places(values)[0] - self.chain.apply(values, self.readings)[0])[used]
             middle = math.atan2(np.sin(gaps).sum(), np.cos(gaps).sum())

@@ -16,6 +16,7 @@ from almucantar.plugin import (
     Field,
     Floats,
     Instrument,
+    Mask,
     Measure,
     Parameter,
     Run,
@@ -52,7 +53,10 @@ class GermanEquatorial(Instrument):
     kind = "equatorial"
     role = "hour angle and declination"
     constants = (
-        *(Field(name, Angle(-90, 90), doc, default=0) for name, doc in CONSTANTS.items()),
+        *(
+            Field(name, Angle(-180, 180) if name.endswith("_index") else Angle(-90, 90), doc, default=0)
+            for name, doc in CONSTANTS.items()
+        ),
         *(
             Field(f"{name}_{drift}", Measure(f"rad/{per}"), default=0)
             for drift, per in DRIFTS.items()
@@ -81,12 +85,13 @@ class GermanEquatorial(Instrument):
         table.refuse(~(self.read[0] | self.read[1]), "neither circle is read", f"Give {' or '.join(CIRCLES)}, or both.")
         faceless = ~self.read[1] & (table.get("face", "") == "")
         table.refuse(faceless, "nothing shows the face", "Give it as preceding or following.", "face")
-        declination = np.where(self.read[1], declination, math.pi / 2)  # which contradicts neither face
-        self.following = flipped_rows(table, "face", declination)
-        self.folded = folded_rows(table, "face", declination) & self.read[1]
+        # The pole stands in for a blank reading, since it contradicts neither face.
+        corrected = np.where(self.read[1], declination + given["declination_index"], math.pi / 2)
+        self.following = flipped_rows(table, "face", corrected)
+        self.folded = folded_rows(table, "face", corrected) & self.read[1]
         star = flip(self.sky.place().equatorial, self.following)
         self._star, self._near_pole = unit_vector(*star), abs(np.cos(star[1])) < _NEAR_THE_POLE
-        half_turned = np.cos(star[0] - hour - given["hour_index"]) < 0
+        half_turned = _half_turned(star[0] - hour - given["hour_index"], np.cos(star[1]) ** 2)
         self._readings = hour + math.pi * half_turned, np.where(self.folded, math.pi - declination, declination)
         self.elapsed = (table["time"] - run.clock.epoch) / 3600
         self.reference_temperature, self.warming = self._temperatures()
@@ -149,3 +154,9 @@ class GermanEquatorial(Instrument):
         reference = self.given["reference_temperature"]
         reference = float(temperatures.mean()) if reference is None else reference
         return reference, np.round(temperatures - reference, 9)
+
+
+def _half_turned(gaps: Floats, weights: Floats) -> Mask:
+    """The gaps between star and hour circle that are 12 h from the others, even if all of them are near 6 h."""
+    common = np.angle(np.nansum(weights * np.exp(2j * gaps))) / 2
+    return np.asarray(np.cos(gaps - common) < 0)

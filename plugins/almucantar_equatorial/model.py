@@ -32,7 +32,9 @@ def _radians(angle: Any, name: str) -> Floats:
 
 
 def _arcseconds(values: Mapping[str, u.Quantity]) -> dict[str, u.Quantity]:
-    found = {name.strip().upper(): (_radians(value, name), value.to(u.arcsec))[1] for name, value in values.items()}
+    for name, value in values.items():
+        _radians(value, name)
+    found = {name.strip().upper(): value.to(u.arcsec) for name, value in values.items()}
     if len(found) < len(values) or not all(value.isscalar for value in found.values()):
         raise InputError("a term has more than one value", "Give each term once.")
     return found
@@ -143,7 +145,9 @@ class PointingModel:
 
         Where ``flipped`` is true they are those beyond the pole, with the tube west of the pier.
         """
-        (a, b, side), shape = self._flat(first, second, np.asarray(flipped, dtype=bool))
+        if not np.isin(sides := np.asarray(flipped), (0, 1)).all():
+            raise InputError("flipped is not true or false", "Give True where the tube is west of the pier.")
+        (a, b, side), shape = self._flat(first, second, sides.astype(bool))
         if (abs(b) > math.pi / 2 + 1e-14).any():
             cause = f"the {AXES[self.mount][1]} of a place on the sky is beyond 90°"
             raise InputError(cause, "Give the ordinary place, and say that the mount is flipped.")

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _CAPTION_WIDTH = 80
 # The format has no place for the mount or the latitude, so they are kept at the end of the caption.
 _TAG = re.compile(r"\[(equatorial|altaz)(?:,\s+latitude\s+([+-][\d.]+))?\]")
-_TERM = re.compile(r"(&?)\s*(=?)\s*([A-Za-z]\w*)\s*([+-]?[\d.,]\S*)(?:\s+(\S+))?")
+_TERM = re.compile(r"(&?)\s*(=?)\s*([A-Za-z]\w*+)\s*([+-][\d.,]\S*|(?<=\s)[\d.,]\S*)(?:\s+(\S+))?")
 _METHODS = {"T": "telescope", "S": "star"}
 _NUMBER = Measure()
 
@@ -25,7 +25,7 @@ def parse_model(text: str, mount: Mount | None) -> dict[str, Any]:
     """A model's attributes, with angles as plain arcseconds."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not line.lstrip().startswith("!")]
     caption = lines[0][1].strip() if lines else ""
-    lines = [(number, line.strip()) for number, line in lines[1:] if line.strip()]
+    lines = [(number, line.partition("!")[0].strip()) for number, line in lines[1:] if line.strip()]
     if not lines or not re.match(r"[TS][\s\d]", lines[0][1].upper()):
         remedy = "Give a model file, whose second line begins with T or S, or a result saved with --json."
         raise InputError("this is not a pointing model", remedy, Location(line=lines[0][0] if lines else None))

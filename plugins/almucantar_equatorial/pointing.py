@@ -36,11 +36,12 @@ from almucantar.plugin import (
     wrap,
 )
 from almucantar_equatorial.coverage import separable
-from almucantar_equatorial.findings import Findings, Suggestion
+from almucantar_equatorial.findings import Findings
 from almucantar_equatorial.fitting import Fitting, Form, require_points
 from almucantar_equatorial.points import COLUMNS, Points
 from almucantar_equatorial.robust import find_strays
 from almucantar_equatorial.sphere import Mount, displaced, flip, other_angles
+from almucantar_equatorial.suggestion import Suggestion
 from almucantar_equatorial.survey import PLAN_OPTIONS, Survey
 from almucantar_equatorial.terms import BASIC_TERMS, find_term
 

@@ -123,6 +123,11 @@ class Points:
         return float(self.run.site.latitude.to_value("rad"))
 
     @property
+    def sequence(self) -> Floats:
+        """When each point was taken: its time, or else its row, since a sidereal time does not tell the day."""
+        return self.table["time"] if self.sky and "time" in self.table else np.arange(len(self), dtype=float)
+
+    @property
     def parameters(self) -> list[Parameter]:
         """What the places assume. The errors of places that the table itself gives are part of its scatter."""
         found = self.sky.parameters if self.sky else []

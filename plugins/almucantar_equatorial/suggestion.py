@@ -1,141 +1,135 @@
-"""Further terms, chosen by how well they predict points that were left out of the fit.
-
-Everything here is linear about a fitted model. A design has the shape (points, 2, terms), and is already weighted.
-"""
+"""Further terms for a fitted model, what they gain, and what they cannot mend."""
 
 from __future__ import annotations
 
-import itertools
-import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
+import astropy.units as u
 import attrs
 import numpy as np
 
-from almucantar.plugin import Floats, Indices, Mask, Values
-from almucantar_equatorial.coverage import effects, sample
-from almucantar_equatorial.fitting import Fitting, Form
-from almucantar_equatorial.points import Points
-from almucantar_equatorial.sphere import Mount
-from almucantar_equatorial.terms import MOST_TERMS, Position, find_term
+from almucantar.plugin import ARCSEC, Estimate, Fit, Notice, Series, Sheet, adjust
+from almucantar_equatorial.fitting import Fitting, sky_rms
+from almucantar_equatorial.terms import find_term
+from almucantar_equatorial.validation import FOLDS
 
-FOLDS = 10
-MOST_SUGGESTED = 30
-_SHORTLIST = 6
-_LEAST_NEW = 0.03  # of a candidate's effect, the part that the terms so far must leave
-_PHYSICAL: dict[Mount, tuple[str, ...]] = {
-    "equatorial": ("IH", "ID", "NP", "CH", "ME", "MA", "TF", "TX", "DAF", "FO", "HCES", "HCEC", "DCES", "DCEC"),
-    "altaz": ("IA", "IE", "NPAE", "CA", "AN", "AW", "TF", "TX", "ACES", "ACEC", "ECES"),
-}
+if TYPE_CHECKING:
+    from almucantar_equatorial.findings import Findings
+
+_WORTHWHILE = 0.98  # of the held-out RMS
+_CLEARLY_BETTER = 0.8
+_FEWEST_FOR_A_DRIFT = 20
+_EXACT = 1e-3 * ARCSEC
 
 
-def candidates(mount: Mount) -> list[str]:
-    """The physical terms, then harmonics. None of them jumps where an angle wraps."""
-    results, (a, b) = ("XD", "HD") if mount == "equatorial" else ("SE", "AE")
-
-    def waves(letter: str, orders: range) -> list[str]:
-        return [f"{kind}{letter}{order if order > 1 else ''}" for order in orders for kind in "SC"]
-
-    single = [*waves(a, range(1, 9)), *waves(b, range(1, 9))]
-    double = ["".join(pair) for pair in itertools.product(waves(a, range(1, 5)), waves(b, range(1, 5)))]
-    circle = [f"H{a}{wave}" for wave in waves(a, range(2, 9))]  # the first axis's own division errors
-    return [*_PHYSICAL[mount], *circle, *(f"H{result}{shape}" for shape in (*single, *double) for result in results)]
+def arcseconds(radians: float) -> Estimate:
+    return Estimate(radians / ARCSEC * u.arcsec, digits=2 if radians > ARCSEC else 3)
 
 
 @attrs.frozen(eq=False)
-class Validation:
-    """A fitted model's residuals at a sample of its points, dealt into folds."""
+class Suggestion:
+    """``rms``, ``held_out_rms`` and ``fit`` are those of the model ``base`` with the terms of ``steps`` added."""
 
-    rows: Indices
-    design: Floats
-    residuals: Floats
-    weight: float
-    """The sum of the points' weights."""
-    names: list[str]
-    extra: Floats
-    """The design of the candidates ``names``."""
-    physical: Mask
-    room: int
+    base: Findings
+    steps: list[tuple[str, float]]
+    rms: float
+    held_out_rms: float | None
+    fit: Fit
 
     @classmethod
-    def of(cls, points: Points, form: Form, values: Values, used: Mask) -> Validation:
-        fitting = Fitting(points, form, sample(points, np.flatnonzero(used)))
-        weights = points.table["weight"][fitting.rows]
-        root = np.sqrt(weights)[:, None]
-        names = [name for name in candidates(points.mount) if name not in form.values]
-        corrected = Position.of(fitting.chain.apply(values, fitting.readings), points.mount, points.latitude)
-        extra = effects([find_term(name, points.mount) for name in names], corrected) * root[..., None]
-        design, residuals = fitting.design(values) * root[..., None], fitting.residuals(values) * root
-        room = min(MOST_SUGGESTED, MOST_TERMS - len(form.values))
-        physical = np.isin(names, _PHYSICAL[points.mount])
-        return cls(fitting.rows, design, residuals, float(weights.sum()), names, extra, physical, room)
+    def of(cls, base: Findings) -> Suggestion:
+        validation, nothing = base.validation, cls(base, [], base.rms, base.held_out_rms, base.fit)
+        if base.held_out_rms is None or base.rms < _EXACT or not (steps := validation.suggest()):
+            return nothing
+        held_out = validation.held_out_rms(suggesting=True)
+        if held_out is None or held_out > _WORTHWHILE * base.held_out_rms:
+            return nothing
+        form, run = base.fitted_form.extended(name for name, _ in steps), base.points.run
+        fit = adjust(run, Fitting(base.points, form, validation.rows).equations(base.used), solve=form.free)
+        return cls(base, steps, sky_rms(fit.residuals.reshape(-1, 2), fit.weights[::2]), held_out, fit)
 
-    def suggest(self) -> list[tuple[str, float]]:
-        """Terms in the order of their choice, each with the leave-one-out sky RMS once it is added."""
-        chosen = _select(self.design, self.extra, self.residuals, self.physical, self.room)
-        return [(self.names[at], math.sqrt(error / self.weight)) for at, error in chosen]
+    @property
+    def terms(self) -> list[str]:
+        return [name for name, _ in self.steps]
 
-    def held_out_rms(self, *, suggesting: bool = False) -> float | None:
-        """The sky RMS of each fold under a fit to the others, or None if they cannot determine it.
+    def statistics(self, final: Findings) -> dict[str, Estimate]:
+        if self.held_out_rms is None:
+            return {}
+        if final is not self.base:  # points that chose the terms are not held out from them
+            return {"held_out_rms": arcseconds(self.held_out_rms)}
+        return {"suggested_rms": arcseconds(self.rms), "suggested_held_out_rms": arcseconds(self.held_out_rms)}
 
-        If ``suggesting``, the terms are chosen afresh for each fold, so its points have no say in the choice either.
-        """
-        total, fold = 0.0, np.arange(len(self.rows)) % FOLDS
-        for out in (fold == number for number in np.unique(fold)):
-            design = self.design
-            if suggesting:
-                chosen = _select(design[~out], self.extra[~out], self.residuals[~out], self.physical, self.room)
-                design = np.dstack([design, self.extra[..., [at for at, _ in chosen]]])
-            step, _, rank, _ = np.linalg.lstsq(_flat(design[~out]), self.residuals[~out].ravel())
-            if rank < design.shape[2]:
-                return None
-            total += float(np.sum((self.residuals[out] - design[out] @ step) ** 2))
-        return math.sqrt(total / self.weight)
-
-
-def _flat(design: Floats) -> Floats:
-    return design.reshape(2 * len(design), design.shape[2])
-
-
-def _select(design: Floats, extra: Floats, residuals: Floats, physical: Mask, most: int) -> Iterator[tuple[int, float]]:
-    """Forward selection by the leave-one-out error, while it falls by more than luck would give.
-
-    A physical term is preferred to a harmonic if it gains half as much, since it holds better where no star was taken.
-    """
-    count, basis = len(design), np.linalg.qr(_flat(design))[0]
-    left = residuals.ravel() - basis @ (residuals.ravel() @ basis)
-    others = _flat(extra).T.copy()
-    others /= np.maximum(np.linalg.norm(others, axis=1), 1e-300)[:, None]
-    others -= others @ basis @ basis.T
-    hat = np.sum(_blocks(basis.T), axis=1)
-    error = float(_left_out_error(left[None], hat[:, None])[0])
-    for number in range(1, min(most, count // 2 - design.shape[2]) + 1):
-        lengths = np.sqrt(np.einsum("kn,kn->k", others, others))
-        promise = np.where(lengths > _LEAST_NEW, abs(others @ left) / np.maximum(lengths, _LEAST_NEW), 0.0)
-        best = np.union1d(np.argsort(-promise)[:_SHORTLIST], [np.argmax(promise * physical)])
-        if not len(best := best[promise[best] > 0]):
+    def advice(self, final: Findings) -> Iterator[str]:
+        if self.held_out_rms is None or self.base.held_out_rms is None:
             return
-        axes = others[best] / lengths[best, None]
-        lefts, hats = left - axes * (axes @ left)[:, None], hat[:, None] + _blocks(axes)
-        gains = error - _left_out_error(lefts, hats)
-        # The k-th best of m useless terms gains about 2 ln(m / k) variances, of which leaving out takes back 2.
-        luck = max(2 * math.log(len(others) / number) - 2, 1) * error / (2 * count)
-        if not gains.max() > luck:
+        if not self.steps:
+            yield "No further term predicts held-out points better."
             return
-        at = int(np.argmax(gains * (gains > luck) * (1 + physical[best])))
-        left, hat, error = lefts[at], hats[:, at], error - float(gains[at])
-        others -= np.outer(others @ axes[at], axes[at])
-        yield int(best[at]), error
+        gain = f"the held-out RMS from {arcseconds(self.base.held_out_rms)} to {arcseconds(self.held_out_rms)}"
+        names = ", ".join(self.terms)
+        if final is self.base:
+            yield f"Suggested terms, which lower {gain}: {names}. To fit them, set options.adopt=true."
+        else:
+            yield f"Adopted terms, which lower {gain}: {names}."
 
+    def notices(self, final: Findings) -> Iterator[Notice]:
+        yield from self._drift()
+        yield from self._moved_pole(final)
 
-def _blocks(axes: Floats) -> Floats:
-    """What each unit vector adds to the points' 2 × 2 blocks of the hat matrix, of shape (3, vectors, points)."""
-    a, b = axes[:, 0::2], axes[:, 1::2]
-    return np.array([a * a, a * b, b * b])
+    def _drift(self) -> Iterator[Notice]:
+        """A run sweeps the sky in order, so terms of position can mimic a drift, and held-out points bear them out."""
+        base, drifting = self.base, self.base.validation.with_drifts()
+        if base.held_out_rms is None or self.held_out_rms is None or base.rms < _EXACT:
+            return
+        alone = drifting.held_out_rms() if len(drifting.rows) >= _FEWEST_FOR_A_DRIFT else None
+        if alone is None or alone > _CLEARLY_BETTER * base.held_out_rms:
+            return
+        best = min(alone, drifting.held_out_rms(suggesting=True) or alone)
+        if best < _CLEARLY_BETTER * self.held_out_rms:
+            message = (
+                f"The errors change as the run goes on: if the index errors could drift, the held-out RMS would be "
+                f"{arcseconds(best)} instead of {arcseconds(self.held_out_rms)}. Terms of position only mimic that, so "
+                "they and the advice may not hold later. Look for a slipping axis, a settling pier or a clock's rate."
+            )
+            yield Notice("drift", message)
 
+    def _moved_pole(self, final: Findings) -> Iterator[Notice]:
+        """Flexure that a model lacks goes partly into ME and MA, and so into the advice."""
+        poles = ("ME", "MA")
+        if not set(poles) <= set(self.base.fit.unknowns) or self.fit.scatter is None:
+            return
+        gaps = np.array([self.fit.values[name] - self.base.fit.values[name] for name in poles])
+        errors = np.hypot(
+            [self.fit.members(name)[1][0] for name in poles], [self.base.fit.members(name)[1][0] for name in poles]
+        )
+        if (abs(gaps) > 3 * errors).any():
+            message = (
+                f"The polar axis comes out {np.hypot(*gaps) / ARCSEC / 60:.1f}′ elsewhere "
+                f"{'with' if final is self.base else 'without'} the suggested terms, so the advice is no surer."
+            )
+            yield Notice("alignment", message)
 
-def _left_out_error(residuals: Floats, hat: Floats) -> Floats:
-    """The sum of the squared separations that the points would have if each in turn were left out."""
-    a, b, aa, ab, bb = residuals[:, 0::2], residuals[:, 1::2], 1 - hat[0], hat[1], 1 - hat[2]
-    determinant = np.maximum(aa * bb - ab * ab, 1e-12)
-    return np.asarray(np.sum(((bb * a + ab * b) ** 2 + (ab * a + aa * b) ** 2) / determinant**2, axis=1))
+    def sheets(self) -> Iterator[Sheet]:
+        if self.held_out_rms is None or self.base.held_out_rms is None:
+            return
+        count = len(self.base.fitting.form.free)
+        columns = {
+            "model": Series(["as asked", "suggested"]),
+            "terms": Series([count, count + len(self.steps)]),
+            "rms": Series.angles([self.base.rms, self.rms], "arcsec", digits=2),
+            "held_out_rms": Series.angles([self.base.held_out_rms, self.held_out_rms], "arcsec", digits=2),
+        }
+        validation = self.base.validation
+        note = (
+            f"{len(validation.rows)} points, dealt {validation.deals} time(s) into {FOLDS} folds. "
+            "The terms are chosen afresh for each fold."
+        )
+        yield Sheet("Cross-validation", columns, note=note)
+        if self.steps:
+            columns = {
+                "term": Series(self.terms),
+                "leave_one_out_rms": Series.angles([error for _, error in self.steps], "arcsec", digits=2),
+                "meaning": Series([find_term(name, self.base.points.mount).meaning for name in self.terms]),
+            }
+            yield Sheet("Suggested terms", columns, note="These figures chose the terms, and so flatter them.")

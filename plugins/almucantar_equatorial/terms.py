@@ -23,6 +23,8 @@ BASIC_TERMS: dict[Mount, tuple[str, ...]] = {
     "equatorial": ("IH", "ID", "NP", "CH", "ME", "MA"),
     "altaz": ("IA", "IE", "NPAE", "CA", "AN", "AW"),
 }
+INDEX_TERM: dict[Mount, str] = {"equatorial": "IH", "altaz": "IA"}
+TILT_TERMS: dict[Mount, tuple[str, str]] = {"equatorial": ("ME", "MA"), "altaz": ("AN", "AW")}
 _LOWEST_SINE = math.sin(DEGREE)  # TX grows no further below this altitude
 
 
@@ -189,7 +191,8 @@ def check_count(count: int) -> None:
 
 def mount_of(names: list[str]) -> Mount | None:
     """The kind of mount that these terms belong to, if their names tell."""
-    kinds = [mount for mount, basic in BASIC_TERMS.items() if set(basic) & set(names)]
+    shared = NAMED["equatorial"].keys() & NAMED["altaz"].keys()
+    kinds = [mount for mount, terms in NAMED.items() if (terms.keys() - shared) & set(names)]
     return kinds[0] if kinds else None
 
 

@@ -222,3 +222,17 @@ def test_refusals(machine, solve, more, message):
     circles = machine(52.5).spread(12)
     with pytest.raises(InputError, match=message):
         almucantar.reduce(night(52.5, machine(52.5).sky(*circles), circles, more=more), solve=solve)
+
+
+@pytest.mark.parametrize(("hour_index", "declination_index"), [(90, 0), (-89.9, 0), (0, -90), (30, 120)])
+def test_circles_numbered_from_anywhere(machine, hour_index, declination_index):
+    """An hour circle may read 6h on the meridian. A declination circle's origin is given roughly."""
+    mount = machine(52, high=0.1, east=0.3, collimation=0.2)
+    hour, declination = mount.spread(20)
+    circles = hour - hour_index, declination - declination_index
+    book = night(
+        52, mount.sky(hour, declination), circles, instrument={"declination_index": f"{declination_index + 1} deg"}
+    )
+    result = almucantar.reduce(book)
+    assert arcseconds(result, "collimation", "rms") == pytest.approx([720, 0], abs=0.01)
+    assert "lower the axis by 6.0′, turn it 18.0′ west" in result.advice[0]

@@ -134,7 +134,7 @@ def test_a_table_of_numbers_is_not_claimed(tmp_path):
     [
         ("cgx-l-data", [-18814.9, -3447.5, -600.6, -1394.6, 453.7, -3057.1, 244.59], 0.8),
         ("gem-28", [-18591.1, -35.4, -423.0, -1258.0, -523.7, 289.4, 529.46], 0.25),
-        ("warp-astron", [8512.0, 7207.1, -19.7, -1234.9, -135.8, 62.0, 110.85], 0.52),
+        ("warp-astron", [8512.0, 7207.1, -19.7, -1234.9, -135.8, 62.0, 110.85], 0.5),
     ],
 )
 def test_real_german_mounts(outside, name, expected, share):
@@ -143,6 +143,7 @@ def test_real_german_mounts(outside, name, expected, share):
     assert arcseconds(result, *SIX) == pytest.approx(expected[:6], abs=0.1)
     assert result["rms"].value.value == pytest.approx(expected[6], abs=0.01)
     assert result["suggested_rms"].value < result["suggested_held_out_rms"].value < share * result["held_out_rms"].value
+    assert ("drift" in [notice.code for notice in result.warnings]) == (name == "warp-astron")
 
 
 def test_the_mmt(outside):

@@ -53,15 +53,24 @@ def test_polar_alignment(machine, latitude, high, east):
     assert f"its {'north' if latitude > 0 else 'south'} end" in result.advice[0]
 
 
-def test_levelling():
+@pytest.mark.parametrize("latitude", [48.2, -31.3])
+@pytest.mark.parametrize("solve", ["ME,MA,IH,ID", "MA,IH,ME"])
+def test_the_advice_does_not_depend_on_the_order_of_the_terms(machine, latitude, solve):
+    mount = machine(latitude, high=0.1, east=0.2, hour_index=40)
+    result = almucantar.reduce(run_of(mount, mount.spread(20), options={"suggest": False}), solve=solve)
+    assert "lower the axis by 6.0′, turn it 12.0′ west" in result.advice[0]
+
+
+@pytest.mark.parametrize("solve", [None, "AN,AW,IA"])
+def test_levelling(solve):
     azimuth, altitude = np.arange(40) * 37.0 % 360, np.linspace(20, 80, 40)
     # ERFA's frame of the horizon is north, east and up. The mount's own zenith is turned toward north and east.
     leaning = erfa.rx(np.radians(2 / 60), erfa.ry(np.radians(-3 / 60), np.eye(3)))
     assert (leaning @ [0, 0, 1])[:2] == pytest.approx(np.radians([3 / 60, 2 / 60]), rel=1e-5)
     seen = np.degrees(erfa.c2s(erfa.s2c(*np.radians([azimuth, altitude])) @ leaning.T))
     names = ("azimuth", "altitude", "observed_azimuth", "observed_altitude")
-    table = {f"{name} [deg]": angle for name, angle in zip(names, (azimuth, altitude, *seen), strict=True)}
-    result = almucantar.reduce(FieldBook("pointing", site={"latitude": "-30 00"}, observations=table))
+    table = {f"{name} [deg]": angle for name, angle in zip(names, (azimuth + 130, altitude, *seen), strict=True)}
+    result = almucantar.reduce(FieldBook("pointing", site={"latitude": "-30 00"}, observations=table), solve=solve)
     assert "leans 3.0′ north and 2.0′ east" in result.advice[0]
 
 
@@ -179,6 +188,18 @@ def test_held_out_rms_is_that_of_real_refits(machine):
     assert almucantar.reduce(book)["held_out_rms"].value.value == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.parametrize("slip", [0, 100])
+def test_a_slipping_axis_is_not_taken_for_terms_of_position(machine, slip):
+    """The run sweeps from south to north, and the declination circle is off centre by 60″."""
+    mount = machine(40)
+    hour, declination = mount.spread(50)
+    order = np.argsort(mount.sky(hour, declination)[1])
+    hour, declination = hour[order], declination[order]
+    error = (60 * np.sin(np.radians(declination)) + np.linspace(0, slip, 50)) / 3600
+    result = almucantar.reduce(run_of(mount, (hour, declination), sky=(hour, declination + error), noise=2))
+    assert ("drift" in warnings_of(result)) == bool(slip)
+
+
 def test_poor_coverage(machine):
     mount, rng = machine(40), np.random.default_rng(0)
     assert not almucantar.reduce(run_of(mount, mount.spread(30), noise=2)).warnings
@@ -271,4 +292,5 @@ def test_from_the_command(command, tmp_path):
     terms = json.loads((tmp_path / "fit.json").read_text("utf-8"))["parameters"]
     reading = float((tmp_path / "mount.csv").read_text("utf-8").split("\n")[2].split(",")[2])
     assert reading == pytest.approx(-60 - (terms["ID"]["value"] + terms["ME"]["value"]) / 3600, abs=1e-4)
+    assert "DAF" in command("write-model", "run.toml", "--set", "options.adopt=true").stdout
     assert "overwrite an input" in command("write-model", "fit.json", "-o", "run.toml", status=2).stderr

@@ -168,6 +168,24 @@ def test_bad_model_files(tmp_path, old, new, message):
         PointingModel.load(path)
 
 
+@pytest.mark.parametrize("line", ["HDSH2", "HDSH21.5 0.1"])
+def test_a_multiple_is_not_taken_for_a_value(tmp_path, line):
+    (path := tmp_path / "a.mod").write_text(MODEL_FILE.replace("END", f"{line}\nEND"))
+    with pytest.raises(InputError, match="line 9: this is not a term"):
+        PointingModel.load(path)
+
+
+def test_a_remark_and_a_term_that_tells_the_mount(tmp_path):
+    (path := tmp_path / "a.mod").write_text("Fork\nT 9 1 0 0\n  FO-12.5 1.0 ! sags\nEND\n")
+    found = PointingModel.load(path)
+    assert (found.mount, found.terms["FO"].value) == ("equatorial", -12.5)
+
+
+def test_the_name_of_a_side_is_not_taken_for_true():
+    with pytest.raises(InputError, match="flipped is not true or false"):
+        PointingModel({"IH": 1 * u.arcsec}).to_mount(10 * u.deg, 20 * u.deg, flipped=["east", "west"])
+
+
 def test_a_fit_starts_from_a_model_file(tmp_path):
     (path := tmp_path / "a.mod").write_text(MODEL_FILE)
     book = almucantar.example("simulated-pointing").with_settings({"options.model": str(path)})
