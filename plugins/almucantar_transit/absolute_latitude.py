@@ -37,9 +37,9 @@ from almucantar_transit.micrometer import MICROMETER_COLUMNS, ON_MERIDIAN, Pairs
 from almucantar_transit.passages import Observed, Passages
 from almucantar_transit.periodic import HARMONICS, PERIODIC, Periodic
 from almucantar_transit.rows import TIMED_COLUMNS
-from almucantar_transit.trials import WIRES, trial_book
+from almucantar_transit.trials import ADJUSTED, trial_book
 from almucantar_transit.triples import TRIPLE_PLAN_FIELDS, Triple
-from almucantar_transit.verdicts import with_assumptions
+from almucantar_transit.verdicts import with_assumptions, with_squared_collimation
 
 _WEAK = 8.0  # the magnification of stars 15° from the zenith
 
@@ -56,6 +56,7 @@ class AbsoluteLatitude(Method):
         "latitude",
         "pole_distance",
         "declination",
+        "dec",
         "axis_angle",
         "collimation",
         "clock_rate",
@@ -69,17 +70,18 @@ class AbsoluteLatitude(Method):
 
     def reduce(self, run: Run) -> Result:
         campaign = Campaign(run)
-        passages, run = campaign.passages, campaign.run
+        run, passages, solve = campaign.run, campaign.passages, campaign.passages.stars.places.solve
         equations = campaign.equations(report_axis=any(name.startswith("axis_angle") for name in run.solve))
-        fit = adjust(run, equations, passages.stars.places.solve)
+        fit = adjust(run, equations, solve)
         if campaign.correct_hours(fit.values):
-            fit = adjust(run, equations, passages.stars.places.solve)
+            fit = adjust(run, equations, solve)
         applied = campaign.applied(fit.values)
         campaign.pairs.check(passages.sky.place(applied))
         passages.warn_if_askew(fit.values)
         passages.stars.places.warn_if_far(fit.values)
         sheets = [passages.sheet(fit, applied), campaign.pair_sheet(fit), *passages.place_sheet(fit.values)]
         result = fit.result(worksheet=sheets, figures=[passages.chart(applied), *campaign.periodic.figures(fit.values)])
+        result = with_squared_collimation(result, fit, equations, solve, passages.instrument)
         return with_assumptions(result, passages.instrument)
 
     def simulate(self, run: Run, truth: Mapping[str, Any], noise: Any, rng: np.random.Generator) -> FieldBook:
@@ -115,7 +117,7 @@ class AbsoluteLatitude(Method):
 
     def trials(self) -> Iterator[Trial]:
         stars = {"Z": (9.0, 38.2), "P": (9.5, 4.0), "S": (9.7, 71.1)}
-        instrument = {"wires": WIRES, "screw_value": "45 arcsec", "level_division": "1.2 arcsec"}
+        instrument = ADJUSTED | {"screw_value": "45 arcsec", "level_division": "1.2 arcsec"}
         for sign in (1, -1):
             truth = {"latitude": f"{sign * 52.506} deg", "pole_distance[S]": f"{90 - sign * (90 - 71.102)} deg"}
             yield Trial(trial_book(self.name, sign, stars, instrument=instrument), truth, "0.5 arcsec")
@@ -132,7 +134,7 @@ class Campaign:
         intervals = stars.intervals
         free = ~in_prime_vertical(rough_azimuths(run, intervals, transit_of(run)))
         if free.all():
-            remedy = "Observe the zenith star there, or give that setting's axis_azimuth."
+            remedy = "Label each setting in a column 'group', and give that one's axis_azimuth if the clock is rough."
             raise InputError("no setting lies in the prime vertical", remedy, run.where("observations"))
         p, n = intervals.chain(run, stars.p, ~stars.places.unknown, np.where(free, np.nan, stars.colatitude))
         untimed = on_micrometer & ~np.isin(stars.sky.index, intervals.star)

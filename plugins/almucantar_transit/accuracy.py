@@ -17,6 +17,8 @@ from almucantar_transit.geometry import half_interval
 
 PROBABLE = ARCSEC / 0.6745
 """The standard error that goes with a probable error of 1″."""
+INSTABILITY = PROBABLE
+"""Foerster's U, unless ``[uncertainty]`` states it."""
 
 
 @attrs.frozen

@@ -17,7 +17,7 @@ from almucantar.plugin import DEGREE, Floats, Mask, wrap
 
 WEST = 270 * DEGREE
 HORIZON = -1.5 * DEGREE
-_NEAR_PRIME_VERTICAL = 5 * DEGREE
+NEAR_PRIME_VERTICAL = 5 * DEGREE
 
 
 def hemisphere(latitude: float) -> float:
@@ -30,16 +30,15 @@ def from_pole(dec: ArrayLike, latitude: float) -> Floats:
     return np.asarray(math.pi / 2 - np.multiply(dec, hemisphere(latitude)))
 
 
-def in_prime_vertical(axis_azimuth: ArrayLike) -> Mask:
+def in_prime_vertical(axis_azimuth: ArrayLike, within: float = NEAR_PRIME_VERTICAL) -> Mask:
     """Whether the axis lies nearly north and south."""
-    return np.asarray(abs(wrap(axis_azimuth, math.pi)) < _NEAR_PRIME_VERTICAL)
+    return np.asarray(abs(wrap(axis_azimuth, math.pi)) < within)
 
 
-def leading_end(axis_azimuth: ArrayLike) -> Floats:
-    """The azimuth of the leading end, from that of either."""
-    return np.where(
-        in_prime_vertical(axis_azimuth), wrap(axis_azimuth, math.pi), np.mod(axis_azimuth, math.pi) + math.pi
-    )
+def leading_end(axis_azimuth: ArrayLike, within: float = NEAR_PRIME_VERTICAL) -> Floats:
+    """From the azimuth of either end, that of the west end; or of the north end, if it is ``within`` this of north."""
+    north = wrap(axis_azimuth, math.pi)
+    return np.where(abs(north) < within, north, np.mod(axis_azimuth, math.pi) + math.pi)
 
 
 def axis_place(azimuth: ArrayLike, altitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:

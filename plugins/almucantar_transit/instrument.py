@@ -10,6 +10,7 @@ import numpy as np
 
 from almucantar.plugin import (
     ARCSEC,
+    DEGREE,
     Angle,
     Choice,
     Field,
@@ -32,7 +33,7 @@ from almucantar.plugin import (
     unit_vector,
 )
 from almucantar_transit.accuracy import PROBABLE
-from almucantar_transit.geometry import WEST, axis_place, in_prime_vertical, leading_end
+from almucantar_transit.geometry import NEAR_PRIME_VERTICAL, WEST, axis_place, in_prime_vertical, leading_end
 from almucantar_transit.micrometer import MICROMETER_CONSTANTS
 from almucantar_transit.rows import among
 
@@ -92,12 +93,17 @@ class Transit(Instrument):
     @cached_property
     def azimuth(self) -> Floats:
         """Of the leading end, without the azimuth error."""
-        return leading_end(np.where(np.isnan(self.stated_azimuth), WEST, self.stated_azimuth))
+        return leading_end(np.where(np.isnan(self.stated_azimuth), WEST, self.stated_azimuth), self._north_leads)
+
+    @property
+    def _north_leads(self) -> float:
+        """Within this of north the north end leads. Unless the faces name it, the west end does while there is one."""
+        return NEAR_PRIME_VERTICAL if np.isin(self.observations.get("face", ""), ["N", "S"]).any() else DEGREE
 
     def turned(self, axis_azimuth: Floats) -> Self:
         """The instrument with its axis in these azimuths, one for each row."""
         other = type(self)(self.run, self.given)
-        other.azimuth = leading_end(axis_azimuth)
+        other.azimuth = leading_end(axis_azimuth, self._north_leads)
         return other
 
     def noise(self) -> float:
@@ -165,8 +171,9 @@ class Transit(Instrument):
         lengthwise = np.isin(face, ["N", "S"])
         cause = "the axis lies east and west, so its circle end is neither north nor south"
         observations.refuse(self.timed & lengthwise & (abs(northward) < 0.08), cause, "Write W or E.", "face")
-        if (self.timed & ~lengthwise & in_prime_vertical(self.azimuth)).any():
-            self.run.warn("face", "The axis lies north and south: face W is taken as circle north, and E as south.")
+        if (self.timed & ~lengthwise & in_prime_vertical(self.azimuth, self._north_leads)).any():
+            message = "The axis lies north and south, so in the face and in the inclination west is taken as north."
+            self.run.warn("face", f"{message} Write the faces as N and S.")
         return np.where(np.isin(face, ["W", "N"]), 1.0, -1.0) * np.where(lengthwise, np.sign(northward), 1)
 
     @cached_property

@@ -11,10 +11,6 @@ from almucantar.plugin import DEGREE, SECOND_OF_TIME, Floats, Indices, Mask, Run
 from almucantar_transit.instrument import Transit
 from almucantar_transit.rows import among, first_rows
 
-MISSING_PASSAGE = "the star's second passage is missing from its setting"
-BOTH_PASSAGES = (
-    "Only the interval between its two passages counts: add the other one to the same group, or drop the star."
-)
 _SAME_PASSAGE = 60 * SECOND_OF_TIME
 
 
@@ -53,7 +49,7 @@ class Intervals:
             used = rows[observations["weight"][rows] > 0]
             used = used if len(used) else rows
             found[at] = _split(hours[used], sight[used], dec[rows[0]])
-        observations.refuse(first[np.isnan(found[:, 0])], MISSING_PASSAGE, BOTH_PASSAGES, "target")
+        refuse_single(run, first[np.isnan(found[:, 0])])
         return cls(labels, index, settings, setting[first], sky.index[first], *found.T)
 
     @property
@@ -90,6 +86,14 @@ class Intervals:
             rows = first_rows(self.row_setting)[loose]
             run.observations.refuse(rows, f"no chain of stars ties {which} to a reference star", remedy)
         return p, n
+
+
+def refuse_single(run: Run, rows: Indices) -> None:
+    """Refuse the stars of these rows, which have one passage only."""
+    remedy = "Only the interval between two passages counts: add the other one to the same group, or drop the star."
+    if len(rows):
+        cause = f"the second passage is missing for {listed(dict.fromkeys(run.observations['target'][rows].tolist()))}"
+        run.observations.refuse(rows[:1], cause, remedy, "target")
 
 
 def _split(hours: Floats, sight: Indices, dec: float) -> tuple[float, float]:

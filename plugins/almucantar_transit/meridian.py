@@ -65,7 +65,7 @@ class MeridianTransit(Method):
     options = (REFERENCE,)
     plan_options = TRANSIT_PLAN_FIELDS
     needs = ("site.latitude", "clock.keeps")
-    unknowns = ("clock_correction", "clock_rate", "longitude", "azimuth_error", "collimation", "right_ascension")
+    unknowns = ("clock_correction", "clock_rate", "longitude", "azimuth_error", "collimation", "right_ascension", "ra")
     solve = ("clock_correction", "azimuth_error", "collimation")
 
     def equations(self, run: Run) -> Equations:

@@ -28,6 +28,7 @@ from almucantar.plugin import (
     InputError,
     Mask,
     Measure,
+    Observations,
     Parameter,
     Places,
     Run,
@@ -53,12 +54,16 @@ _ONE_SIDE = (
 )
 _WIDEST_FIELD = 2 * DEGREE
 _FAR_FROM_MERIDIAN = DEGREE / 2
+_NEXT_NIGHT = 13 * 3600.0  # any two stars culminate within 12 hours
 
 
 @attrs.frozen
 class _Turns(Measure):
     def convert(self, values: Any, unit: str) -> Any:
-        return values if re.fullmatch(_TURNS, unit.strip(), re.IGNORECASE) else super().convert(values, unit)
+        if unit.strip() and not re.fullmatch(_TURNS, unit.strip(), re.IGNORECASE):
+            remedy = "Leave the unit out, and give the angle of one unit of the readings as [instrument] screw_value."
+            raise InputError(f"the micrometer is read in turns, not in {unit!r}", remedy)
+        return values
 
 
 class _PerTurn(Angle):
@@ -126,12 +131,12 @@ def zenith_angle(places: Places) -> Floats:
 
 
 class Pairs:
-    """The ``rows`` that read the micrometer. Those of a group share one unknown zenith distance of the telescope."""
+    """The ``rows`` that read the micrometer. In one night, a group has one unknown setting of the telescope."""
 
     def __init__(self, run: Run, sky: Sky, given: Mapping[str, Any], rows: Mask) -> None:
         self._run, self._sky, self._given, self.rows = run, sky, given, rows
         observations = run.observations
-        self.labels, self.index = among(*observations.groups("group"), rows)
+        self.labels, self.index = _by_night(observations, *among(*observations.groups("group"), rows))
         self._turns = np.where(rows, observations.get("micrometer", 0.0), 0.0)
         self._passages = passages(observations)
         self._bubble = read_bubble(run, given, self._passages[1], rows=rows)
@@ -231,6 +236,21 @@ class Pairs:
     def _first(self, names: Any, rows: Mask) -> list[str]:
         found = dict(zip(self.index[rows].tolist()[::-1], names[rows].tolist()[::-1], strict=True))
         return [found.get(at, "") for at in range(len(self.labels))]
+
+
+def _by_night(observations: Observations, labels: list[str], index: Indices) -> tuple[list[str], Indices]:
+    """A pair whose stars come again in other nights, as one pair for each night: the telescope was set anew."""
+    rows = np.flatnonzero(index >= 0)
+    rows = rows[np.lexsort((observations["time"][rows], index[rows]))]
+    pair, star = index[rows], observations.groups("group", "target")[1][rows]
+    pauses = np.append(0, np.cumsum(np.diff(observations["time"][rows]) > _NEXT_NIGHT))
+    night = pauses - pauses[np.searchsorted(pair, pair)]
+    _, first, same = np.unique(star, return_index=True, return_inverse=True)
+    night *= np.isin(pair, pair[night != night[first][same]])
+    found, number = np.unique(np.column_stack([pair, night]), axis=0, return_inverse=True)
+    index = index.copy()
+    index[rows] = number.ravel()
+    return [f"{labels[at]} ({later + 1})".strip() if later else labels[at] for at, later in found.tolist()], index
 
 
 def _sides(angle: Floats, rows: Mask) -> tuple[Mask, Mask]:

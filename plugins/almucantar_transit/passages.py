@@ -30,11 +30,11 @@ from almucantar.plugin import (
     seconds_per_radian,
     wrap,
 )
-from almucantar_transit.accuracy import Errors
+from almucantar_transit.accuracy import INSTABILITY, Errors
 from almucantar_transit.axes import Axes
 from almucantar_transit.geometry import HORIZON, axis_place, crossing_rate, from_pole, half_interval
 from almucantar_transit.instrument import transit_of
-from almucantar_transit.intervals import BOTH_PASSAGES, MISSING_PASSAGE, Intervals
+from almucantar_transit.intervals import Intervals, refuse_single
 from almucantar_transit.places import Known, StarPlaces
 from almucantar_transit.rows import among, first_rows
 from almucantar_transit.verdicts import check_faces, has_both_faces
@@ -84,8 +84,9 @@ class Observed:
         observations.refuse(first[p > math.pi / 2 + slack], cause, remedy, "target")
         for at in np.flatnonzero(p + slack < n[intervals.setting])[:1]:
             cause = (
-                f"the star never crosses the instrument's circle: it is {p[at] / DEGREE:.1f}° from the pole, "
-                f"and the circle comes no nearer than {n[intervals.setting[at]] / DEGREE:.1f}°"
+                f"{observations['target'][first[at]]} never crosses the instrument's circle: it is "
+                f"{p[at] / DEGREE:.1f}° from the pole, and the circle comes no nearer than "
+                f"{n[intervals.setting[at]] / DEGREE:.1f}°"
             )
             observations.refuse(first[[at]], cause, remedy, "target")
 
@@ -109,6 +110,9 @@ class Passages:
         self.instrument, self.own_hour = self.axes.instrument, own_hour
         self._rate = crossing_rate(p[self.intervals.star], n[self.intervals.setting])[self.intervals.index]
         self._used = self.instrument.timed & (self.run.observations["weight"] > 0)
+        index = self.intervals.index
+        self._later = wrap(self.sky.place().equatorial[0] - self.intervals.middle[index]) > 0
+        self._exposure = np.where(self._later, 1, -1) * np.sqrt(self.intervals.half / (math.pi / 2))[index]
         check_faces(self.run, self.instrument)
 
     def parameters(self, *, report_axis: bool = False) -> list[Parameter]:
@@ -122,32 +126,31 @@ class Passages:
             labels, index = among(intervals.labels, intervals.index, np.append(self.own_hour, False)[intervals.index])
             start = wrap(self.axes.middle[intervals.setting] - intervals.middle)[self.own_hour]
             found["hour_angle"] = Parameter("hour_angle", start, labels=labels, index=index, nuisance=True)
+        found["instability"] = Parameter(
+            "instability", sigma=INSTABILITY, labels=intervals.labels, index=intervals.index
+        )
+        latitude = next(p for p in self.sky.parameters if p.name == "latitude")
+        found["latitude"] = attrs.evolve(latitude, search=())  # there is no second solution to look for
         return [*found.values(), *self.axes.parameters(reported=report_axis), *self.stars.places.parameters()]
 
     def applied(self, values: Values) -> dict[str, Any]:
         """``values`` as the sky and the instrument take them."""
         changed = self.stars.places.applied(self.axes.applied(values))
-        changed["clock_correction"] = values["clock_correction"] + values.get("hour_angle", 0) * seconds_per_radian(
-            self.run
-        )
+        shift = values.get("hour_angle", 0.0) + values["instability"] * self._exposure
+        changed["clock_correction"] = values["clock_correction"] + shift * seconds_per_radian(self.run)
         changed["azimuth_error"] = changed["azimuth_error"] + values.get("turn", 0.0)
         return changed
 
     def miss(self, applied: Values) -> Floats:
         return self.instrument.line_of_sight(applied).miss(self.sky.place(applied))
 
-    def noise(self) -> tuple[Floats, bool]:
-        """Each row's standard error across the wire, and whether the field book states it."""
-        errors = Errors.of(self.run)
-        return errors.across(self._rate), errors.stated
-
     def equations(self, more: Sequence[Parameter] = (), *, report_axis: bool = False) -> Equations:
-        noise, stated = self.noise()
+        errors = Errors.of(self.run)
         return self.sky.equations(
             lambda values: self.miss(self.applied(values)),
             [*self.parameters(report_axis=report_axis), *more],
-            noise=noise,
-            noise_basis="stated" if stated else "default",
+            noise=errors.across(self._rate),
+            noise_basis="stated" if errors.stated else "default",
             ambiguous=False,
             admissible=lambda values: bool((self.sky.place(self.applied(values)).altitude[self._used] > HORIZON).all()),
         )
@@ -158,17 +161,23 @@ class Passages:
 
     def warn_if_askew(self, values: Values) -> None:
         """In the prime vertical an azimuth a lessens n by ½ a² cot φ, and an error of the clock looks just like it."""
-        latitude, rows = abs(values["latitude"]), self._used & ~self.axes.free[self.intervals.row_setting]
-        shift = np.abs(values.get("turn", 0.0)) + np.abs(values.get("hour_angle", 0.0)) * math.sin(latitude)
-        azimuth = float(np.max(shift * rows))
-        if (doubt := azimuth**2 / 2 / max(math.tan(latitude), 0.01)) > 0.05 * ARCSEC:
-            blamed = "the axis" if "turn" in values else "the clock or the right ascensions"
-            message = (
-                f"The passages are displaced as if by an azimuth error of {azimuth / DEGREE * 60:.1f}′, which is put "
-                f"down to {blamed}. If that is wrong, so is the result, by {doubt / ARCSEC:.2f}″. "
-                "Give the azimuth error or the clock's correction, whichever is known."
-            )
-            self.run.warn("askew", message)
+        if self.instrument.given["azimuth_error"] is not None:
+            return
+        latitude, setting = abs(values["latitude"]), self.intervals.row_setting
+        off_clock = np.bincount(self.intervals.setting, ~self.own_hour) == 0
+        turn = values.get("turn", 0.0) * (self.run.book.get("clock.correction") is None)
+        hour = values.get("hour_angle", 0.0) * (off_clock & ~self.axes.free)[setting]
+        for shift, blamed, remedy in (
+            (turn, "the axis", "Give azimuth_error or the clock's correction, whichever is known"),
+            (hour * math.sin(latitude), "the clock or the right ascensions", "Give azimuth_error under [instrument]"),
+        ):
+            azimuth = float(np.max(np.abs(shift) * self._used))
+            if (doubt := azimuth**2 / 2 / max(math.tan(latitude), 0.01)) > 0.05 * ARCSEC:
+                message = (
+                    f"The passages are displaced as if by an azimuth error of {azimuth / DEGREE * 60:.1f}′, which is "
+                    f"put down to {blamed}. If that is wrong, so is the result, by about {doubt / ARCSEC:.2f}″."
+                )
+                self.run.warn("askew", f"{message} {remedy}, even if it is 0.")
 
     def sheet(self, fit: Fit, applied: Values) -> Sheet:
         """Each star's half interval, and the n that goes with it. Refuses a star that turns out to have one passage."""
@@ -180,7 +189,7 @@ class Passages:
         sides = [self._used & (np.sign(rate) == side) for side in (1, -1)]
         counts = [np.bincount(intervals.index[side], minlength=len(intervals.labels)) for side in sides]
         single = first_rows(intervals.index)[(counts[0] > 0) != (counts[1] > 0)]
-        self.run.observations.refuse(single, MISSING_PASSAGE, BOTH_PASSAGES, "target")
+        refuse_single(self.run, single)
 
         def half_difference(values: Floats) -> Floats:
             means = [
@@ -241,9 +250,7 @@ class Passages:
     def _reversed(self) -> bool:
         """Whether the faces can tell the collimation from the unknown shifts of the hour angle and of the azimuth."""
         intervals, index = self.intervals, self.intervals.index
-        hour = self.sky.place().equatorial[0]
-        later = wrap(hour - intervals.middle[index]) > 0
-        if has_both_faces(self.instrument, 2 * index + later, self._used).any():
+        if has_both_faces(self.instrument, 2 * index + self._later, self._used).any():
             return True
         shared = self._used & ~self.own_hour[index]
         several = np.bincount(intervals.setting, ~self.own_hour) > 1

@@ -32,14 +32,21 @@ REFERENCE = Field(
     "reference", Many(Text()), "The stars whose places are known.", aliases=("references", "reference_stars")
 )
 FAMILIES = ("pole_distance", "declination", "right_ascension")
+_SPELT_OUT = {"ra": "right_ascension", "dec": "declination"}
 Known = Literal["any", "some", "none"]
 """How many stars a method takes as known."""
 _FAR = DEGREE
 
 
+def unknowns(run: Run) -> list[str]:
+    """``solve``, with ``ra`` and ``dec`` spelt out."""
+    parts = (name.partition("[") for name in run.solve)
+    return [_SPELT_OUT.get(base, base) + bracket + label for base, bracket, label in parts]
+
+
 def named_stars(run: Run) -> list[str]:
     """The stars that ``solve`` names one by one."""
-    parts = (name.partition("[") for name in run.solve)
+    parts = (name.partition("[") for name in unknowns(run))
     return [label.removesuffix("]").strip() for base, _, label in parts if base in FAMILIES and label]
 
 
@@ -58,7 +65,7 @@ class StarPlaces:
 
     def __init__(self, run: Run, sky: Sky, known: Known = "any") -> None:
         self._run, self._sky = run, sky
-        families = list(dict.fromkeys(base for name in run.solve if (base := name.partition("[")[0]) in FAMILIES))
+        families = list(dict.fromkeys(base for name in unknowns(run) if (base := name.partition("[")[0]) in FAMILIES))
         if len(families) > 1:
             raise InputError(f"{listed(families)} are the same unknown", "Use one name.", run.where("solve"))
         self.family = families[0] if families else "pole_distance" * (known == "none")
@@ -72,7 +79,7 @@ class StarPlaces:
     @property
     def solve(self) -> list[str]:
         """The field book's unknowns, with the family in place of its members."""
-        names = (self.family if name.startswith(FAMILIES) else name for name in self._run.solve)
+        names = (self.family if name.startswith(FAMILIES) else name for name in unknowns(self._run))
         return [name for name in dict.fromkeys([*names, self.family]) if name]
 
     def parameters(self) -> list[Parameter]:
@@ -127,7 +134,7 @@ class StarPlaces:
             self._find(named_stars(run), "solve")
             return np.ones(len(sky.labels), dtype=bool)
         reference = self._find(run.options.get("reference") or (), "options.reference")
-        if self.family not in run.solve:
+        if self.family not in unknowns(run):
             unknown = self._find(named_stars(run), "solve")
             if (unknown & reference).any():
                 raise InputError(

@@ -12,9 +12,7 @@ import numpy as np
 
 from almucantar.plugin import (
     DEGREE,
-    Angle,
     Estimate,
-    Field,
     Floats,
     Indices,
     InputError,
@@ -27,7 +25,7 @@ from almucantar.plugin import (
     plan_result,
     seconds_per_radian,
 )
-from almucantar_transit.accuracy import PROBABLE, Errors
+from almucantar_transit.accuracy import INSTABILITY, Errors
 from almucantar_transit.geometry import (
     altitude_at,
     axis_place,
@@ -39,10 +37,9 @@ from almucantar_transit.geometry import (
     leading_end,
     passage_hours,
 )
-from almucantar_transit.places import FAMILIES, named_stars
+from almucantar_transit.places import FAMILIES, named_stars, unknowns
 from almucantar_transit.timetable import (
     PAUSE,
-    TRANSIT_PLAN_FIELDS,
     Candidates,
     Timetable,
     as_table,
@@ -51,10 +48,6 @@ from almucantar_transit.timetable import (
     wire_count,
 )
 
-SETTING_PLAN_FIELDS = (
-    *TRANSIT_PLAN_FIELDS,
-    Field("instability", Angle(0, 0.1), "U: the standard error that clock and mounting add to M = 6h."),
-)
 CLEARANCE = 0.25 * DEGREE
 """How far beyond the outermost wire a chosen star should pass, so that its two passages stay apart."""
 
@@ -163,10 +156,10 @@ class Setting:
             own = [run.targets.find(name).name[0] for name in names.tolist()]
             return np.isin(own, [run.targets.find(name).name[0] for name in others])
 
-        return ~are(run.options["reference"] or ()) if set(FAMILIES) & set(run.solve) else are(named_stars(run))
+        return ~are(run.options["reference"] or ()) if set(FAMILIES) & set(unknowns(run)) else are(named_stars(run))
 
 
 def planned_errors(run: Run) -> tuple[Errors, Errors]:
     """For both passages over all wires: the random errors alone, and with the instability."""
-    random, instability = Errors.of(run).over(wire_count(run)), run.plan["instability"]
-    return random, attrs.evolve(random, instability=PROBABLE if instability is None else instability)
+    random, instability = Errors.of(run).over(wire_count(run)), run.uncertainty("instability")
+    return random, attrs.evolve(random, instability=INSTABILITY if instability is None else instability)

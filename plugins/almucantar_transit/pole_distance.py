@@ -25,16 +25,19 @@ from almucantar.plugin import (
     Trial,
     Values,
     adjust,
+    wrap,
 )
 from almucantar_transit.accuracy import dependence, pole_distance_error
-from almucantar_transit.geometry import from_pole, leading_end
+from almucantar_transit.geometry import from_pole, in_prime_vertical, leading_end
 from almucantar_transit.passages import ROUGH, Observed, Passages
 from almucantar_transit.places import REFERENCE
-from almucantar_transit.planning import CLEARANCE, SETTING_PLAN_FIELDS, Setting, level_axis, planned_errors
+from almucantar_transit.planning import CLEARANCE, Setting, level_axis, planned_errors
 from almucantar_transit.rows import TIMED_COLUMNS
-from almucantar_transit.timetable import Candidates, widest_offset
-from almucantar_transit.trials import trial_book
-from almucantar_transit.verdicts import with_assumptions
+from almucantar_transit.timetable import TRANSIT_PLAN_FIELDS, Candidates, widest_offset
+from almucantar_transit.trials import ADJUSTED, trial_book
+from almucantar_transit.verdicts import with_assumptions, with_squared_collimation
+
+_ROUGH_HOUR = 5 * DEGREE
 
 
 class PoleDistance(Method):
@@ -44,11 +47,11 @@ class PoleDistance(Method):
     columns = TIMED_COLUMNS
     options = (REFERENCE,)
     plan_options = (
-        *SETTING_PLAN_FIELDS,
+        *TRANSIT_PLAN_FIELDS,
         Field("axis_angle", Angle(0, 90), "n, in place of [instrument] axis_azimuth."),
     )
     needs = ("site.latitude", "clock.keeps")
-    unknowns = ("pole_distance", "declination", "axis_angle", "collimation", "clock_rate")
+    unknowns = ("pole_distance", "declination", "dec", "axis_angle", "collimation", "clock_rate")
     solve = ("pole_distance",)
 
     def equations(self, run: Run) -> Equations:
@@ -57,16 +60,19 @@ class PoleDistance(Method):
     def reduce(self, run: Run) -> Result:
         passages = _passages(run)
         places = passages.stars.places
-        fit = adjust(run, passages.equations(report_axis=True), [*places.solve, "axis_angle"])
+        equations, solve = passages.equations(report_axis=True), [*places.solve, "axis_angle"]
+        fit = adjust(run, equations, solve)
         applied = passages.applied(fit.values)
         sheets = [passages.sheet(fit, applied), *passages.place_sheet(fit.values)]
         places.warn_if_far(fit.values)
         _warn_if_tilted(passages, applied)
+        _warn_if_side_unknown(passages, fit.values)
         statistics: dict[str, Estimate] = {}
         if places.family:
             sheet, statistics = _dependences(passages, from_pole(places.place(fit.values), passages.stars.latitude))
             sheets.append(sheet)
         result = fit.result(worksheet=sheets, figures=[passages.chart(applied)], statistics=statistics)
+        result = with_squared_collimation(result, fit, equations, solve, passages.instrument)
         return with_assumptions(result, passages.instrument)
 
     def plan(self, run: Run) -> Result:
@@ -79,7 +85,7 @@ class PoleDistance(Method):
             "role": Series(np.where(unknown, "unknown", "reference")),
             "dependence": Series(np.where(unknown, dependence(p, reference), np.nan), digits=2),
             "random_error": Series.angles(np.where(unknown, random, np.nan), "arcsec", digits=2),
-            "expected_error": Series.angles(np.where(unknown, whole, np.nan), "arcsec", digits=2),
+            "total_error": Series.angles(np.where(unknown, whole, np.nan), "arcsec", digits=2),
         }
         note = "Standard errors by Foerster's equation 10, from the best reference star alone: without and with U."
         return setting.result(which, setting.sheet(which, columns, note))
@@ -91,7 +97,7 @@ class PoleDistance(Method):
     def trials(self) -> Iterator[Trial]:
         stars = {"A": (9.0, 40.0), "B": (9.4, 31.0), "C": (10.1, 34.0)}
         for sign in (1, -1):
-            book = trial_book(self.name, sign, stars, options={"reference": "A"})
+            book = trial_book(self.name, sign, stars, options={"reference": "A"}, instrument=ADJUSTED)
             truth = {
                 f"pole_distance[{name}]": f"{90 - sign * (90 - p)} deg" for name, p in (("B", 31.004), ("C", 33.997))
             }
@@ -116,6 +122,20 @@ def _warn_if_tilted(passages: Passages, applied: Values) -> None:
             "so refraction does not drop out. Check the latitude, and give the inclination and the weather."
         )
         passages.run.warn("not-level", message)
+
+
+def _warn_if_side_unknown(passages: Passages, values: Values) -> None:
+    """The intervals are the same for the mirror image of the axis, but its readings act with the other sign."""
+    instrument = passages.instrument
+    close = in_prime_vertical(instrument.azimuth) & ~np.isin(instrument.observations.get("face", ""), ["N", "S"])
+    doubtful = np.isnan(instrument.stated_azimuth) & (close | (abs(wrap(values["hour_angle"])) > _ROUGH_HOUR))
+    readings = (instrument.observations.get(name, 0.0) for name in ("inclination", "azimuth_error"))
+    if doubtful.any() and any(np.nan_to_num(column).any() for column in readings):
+        message = (
+            "The right ascensions and the clock may not show on which side of the meridian the axis lies, "
+            "and that decides the sign of its measured changes. Give axis_azimuth."
+        )
+        passages.run.warn("axis-side", message)
 
 
 def _dependences(passages: Passages, p: Floats) -> tuple[Sheet, dict[str, Estimate]]:

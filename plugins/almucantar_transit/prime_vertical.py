@@ -32,11 +32,11 @@ from almucantar_transit.geometry import in_prime_vertical, leading_end
 from almucantar_transit.instrument import transit_of
 from almucantar_transit.passages import ROUGH, Observed, Passages
 from almucantar_transit.places import REFERENCE
-from almucantar_transit.planning import SETTING_PLAN_FIELDS, Setting, planned_errors
+from almucantar_transit.planning import Setting, planned_errors
 from almucantar_transit.rows import TIMED_COLUMNS, among
-from almucantar_transit.timetable import Candidates
+from almucantar_transit.timetable import TRANSIT_PLAN_FIELDS, Candidates
 from almucantar_transit.trials import trial_book
-from almucantar_transit.verdicts import with_assumptions
+from almucantar_transit.verdicts import with_assumptions, with_squared_collimation
 
 _NOT_THERE = "the axis is more than 5° from north and south", "Use the method pole-distance for other azimuths."
 
@@ -47,11 +47,12 @@ class PrimeVertical(Method):
     instrument = "transit"
     columns = TIMED_COLUMNS
     options = (REFERENCE,)
-    plan_options = SETTING_PLAN_FIELDS
+    plan_options = TRANSIT_PLAN_FIELDS
     needs = ("site.latitude", "clock.keeps")
     unknowns = (
         "latitude",
         "declination",
+        "dec",
         "pole_distance",
         "collimation",
         "azimuth_error",
@@ -65,8 +66,8 @@ class PrimeVertical(Method):
 
     def reduce(self, run: Run) -> Result:
         passages = _passages(run)
-        stars = passages.stars
-        fit = adjust(run, _equations(passages), stars.places.solve)
+        stars, equations = passages.stars, _equations(passages)
+        fit = adjust(run, equations, stars.places.solve)
         applied = passages.applied(fit.values)
         sheet = passages.sheet(fit, applied)
         stars.places.warn_if_far(fit.values)
@@ -76,6 +77,7 @@ class PrimeVertical(Method):
             sheet = _with_latitudes(passages, sheet, applied)
             figures.append(_each_star(sheet, applied["latitude"]))
         result = fit.result(worksheet=[sheet, *passages.place_sheet(fit.values)], figures=figures)
+        result = with_squared_collimation(result, fit, equations, stars.places.solve, passages.instrument)
         return with_assumptions(result, passages.instrument)
 
     def plan(self, run: Run) -> Result:
@@ -88,7 +90,7 @@ class PrimeVertical(Method):
         columns = {
             "gives": Series(np.where(unknown, "declination", "latitude")),
             "random_error": Series.angles(random, "arcsec", digits=2),
-            "expected_error": Series.angles(whole, "arcsec", digits=2),
+            "total_error": Series.angles(whole, "arcsec", digits=2),
         }
         note = "Standard errors from each star alone, by Foerster's equations 8 and 9: without and with U."
         return setting.result(which, setting.sheet(which, columns, note))

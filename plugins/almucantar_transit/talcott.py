@@ -115,7 +115,8 @@ class Talcott(Method):
             stars |= {f"N{at}": (7 + at, 37.5 - distance), f"S{at}": (7.1 + at, 37.5 + distance + excess)}
         for sign in (1, -1):
             instrument = {"screw_value": "45 arcsec", "level_division": "1.2 arcsec"}
-            book = trial_book(self.name, sign, stars, solve=["latitude", "screw_value"], instrument=instrument)
+            sections = {"solve": ["latitude", "screw_value"], "instrument": instrument, "weather": {}}
+            book = trial_book(self.name, sign, stars, **sections)
             yield Trial(book, {"latitude": f"{sign * 52.506} deg", "screw_value": "45.08 arcsec"}, "0.3 arcsec")
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from almucantar import FieldBook
 
 WIRES = {"I": "-3 arcmin", "II": "0 arcmin", "III": "3 arcmin"}
+ADJUSTED = {"wires": WIRES, "collimation": "0 arcsec"}
 
 
 def trial_book(method: str, sign: int, stars: Mapping[str, Sequence[float]], **sections: Any) -> FieldBook:
@@ -20,6 +21,7 @@ def trial_book(method: str, sign: int, stars: Mapping[str, Sequence[float]], **s
         "site": {"latitude": f"{sign * 52.505} deg"},
         "clock": {"keeps": "local sidereal", "date": "1888-03-20"},
         "instrument": {"wires": WIRES},
+        "weather": {"pressure": "0 hPa"},
         "plan": {"start": "6 00", "end": "5 59", "min_altitude": "5 deg"},
         "stars": places,
     }

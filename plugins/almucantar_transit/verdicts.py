@@ -2,15 +2,33 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+
 import astropy.units as u
+import attrs
 import numpy as np
 
-from almucantar.plugin import Indices, InputError, Mask, Notice, Result, Run
+from almucantar.plugin import (
+    ARCSEC,
+    Budget,
+    Equations,
+    Fit,
+    Indices,
+    InputError,
+    Mask,
+    Notice,
+    Result,
+    Run,
+    Term,
+    adjust,
+)
 from almucantar_transit.instrument import Transit
 
 _MATTERS = 0.05 * u.arcsec
 _REMEDIES = {
     "collimation": "Observe in both faces, or give it under [instrument].",
+    "collimation_squared": "A reversal between the passages leaves its square. Give it, or reverse within them.",
     "inclination": "Give the level's readings in a column 'inclination'.",
     "azimuth_error": "Solve for it, or give it under [instrument].",
 }
@@ -33,15 +51,46 @@ def check_faces(run: Run, instrument: Transit) -> None:
         raise InputError(cause, remedy, run.observations.where(None, "face"))
 
 
+def with_squared_collimation(
+    result: Result, fit: Fit, equations: Equations, solve: Sequence[str], instrument: Transit
+) -> Result:
+    """The result with the second order of an unknown collimation in its budgets, since a reversal removes the first.
+
+    The fit is repeated at c = ±σ. For a normal c, the rms of c² is √3 σ².
+    """
+    held = next((term for term in result.budget[fit.unknowns[0]].terms if term.source == "collimation"), None)
+    if held is None or held.uncertainty is None or np.ptp(instrument.face[instrument.timed]) == 0:
+        return result
+    if (sigma := held.uncertainty.to_value("rad")) < 2 * ARCSEC:
+        return result
+    found = {p.name: fit.members(p.name)[0] for p in equations.parameters}
+
+    def refit(change: float) -> Fit:
+        start = found | {"collimation": found["collimation"] + change}
+        parameters = [attrs.evolve(p, value=start[p.name]) for p in equations.parameters]
+        moved = attrs.evolve(equations, parameters=parameters, weights=np.sign(fit.weights))
+        return adjust(instrument.run, moved, solve)
+
+    others, budget = [refit(sigma), refit(-sigma)], dict(result.budget)
+    for p in equations.parameters:
+        bend = np.mean([other.members(p.name)[0] for other in others], axis=0) - found[p.name]
+        for name, share in zip(p.names, math.sqrt(3) * abs(bend), strict=True):
+            if name in budget:
+                term = Term("collimation_squared", u.Quantity(share, p.unit).to(p.shown), held.basis)
+                budget[name] = Budget([*budget[name].terms, term])
+    return result.replace(budget=budget)
+
+
 def with_assumptions(result: Result, instrument: Transit) -> Result:
     """The result with a warning for each constant that was taken as zero and has a say in it."""
-    notices = []
-    for name, remedy in _REMEDIES.items():
+    notices: dict[str, Notice] = {}
+    for source, remedy in _REMEDIES.items():
+        name = source.removesuffix("_squared")
         shares = (
-            term.contribution for budget in result.budget.values() for term in budget.terms if term.source == name
+            term.contribution for budget in result.budget.values() for term in budget.terms if term.source == source
         )
         angles = (share * (15 * u.arcsec / u.s if share.unit.is_equivalent(u.s) else 1) for share in shares)
         if not instrument.is_measured(name) and any(angle > _MATTERS for angle in angles):
             message = f"The {name.replace('_', ' ')} is taken as 0, and the budget has a guess for its error. {remedy}"
-            notices.append(Notice("assumed-zero", message))
-    return result.replace(warnings=[*result.warnings, *notices])
+            notices.setdefault(name, Notice("assumed-zero", message))
+    return result.replace(warnings=[*result.warnings, *notices.values()])

@@ -8,7 +8,7 @@ import almucantar
 from almucantar.testing import conformance
 from plugins.transit.transit_peer import TOLERANCE, Station, arcsec, codes, moment
 
-test_conformance = conformance("absolute-latitude", runs=30)
+test_conformance = conformance("absolute-latitude")
 
 STARS = {"Z": (9, 38.2), "P": (9.5, 5), "S": (9.7, 70.1)}
 BOTH = pytest.mark.parametrize("latitude", [52.5, -52.5])

@@ -8,7 +8,7 @@ import almucantar
 from almucantar.testing import conformance
 from plugins.transit.transit_peer import TOLERANCE, WIRES, Station, arcsec, codes, offsets
 
-test_conformance = conformance("meridian-transit", runs=30)
+test_conformance = conformance("meridian-transit")
 
 STARS = {"A": (6, 80), "B": (6.5, 15), "C": (19, 12), "D": (7.5, 45), "E": (8, 100), "F": (20.5, 20), "G": (9, 35)}
 K, I, C = 400.0, -30.0, -120.0  # noqa: E741 - so large that Mayer's first-order formula would fail
@@ -74,7 +74,7 @@ def test_longitude(latitude):
 @BOTH
 def test_right_ascensions_above_and_below_the_pole(latitude):
     station, rows = time_set(latitude)
-    solve = ["clock_correction", "azimuth_error", "collimation", "right_ascension[D]", "right_ascension[F]"]
+    solve = ["clock_correction", "azimuth_error", "collimation", "right_ascension[D]", "ra[F]"]
     places = {name: station.apparent(name, rows) for name in "DF"}
     result = reduce(latitude, wrong={"D": (0.01, 0), "F": (-0.002, 0)}, solve=solve, slow=lambda _: 2)
     for name, (ra, _) in places.items():

@@ -48,7 +48,7 @@ def test_the_predicted_error_is_foersters():
         uncertainty={"probable": True, "time": f"{0.3 * 2**0.5 / 15} s", "pointing": f"{0.1 * 2**0.5} arcsec"},
     )
     result = almucantar.plan(book)
-    assert np.nanmax(result.sheet("Stars")["expected_error"].value) * 0.6745 == pytest.approx(0.62, abs=0.01)
+    assert np.nanmax(result.sheet("Stars")["total_error"].value) * 0.6745 == pytest.approx(0.62, abs=0.01)
     random = np.nanmax(result.sheet("Stars")["random_error"].value)
     assert result["expected_error[pole_distance[B]]"].value.value == pytest.approx(random, rel=0.01)
 

@@ -8,7 +8,7 @@ import almucantar
 from almucantar.testing import conformance
 from plugins.transit.transit_peer import TOLERANCE, WIRES, Station, arcsec, codes, offsets
 
-test_conformance = conformance("pole-distance", runs=30)
+test_conformance = conformance("pole-distance")
 
 STARS = {"A": (9, 36), "B": (10, 28), "C": (21, 20), "D": (14, 12)}
 BOTH = pytest.mark.parametrize("latitude", [52.5, -52.5])
@@ -122,6 +122,48 @@ def test_reversal_within_the_passages_gives_the_collimation():
     assert arcsec(result["declination[B]"]) == pytest.approx(station.apparent("B", rows)[1], abs=TOLERANCE)
 
 
+@BOTH
+@pytest.mark.parametrize("end", [183, 357])
+def test_the_inclination_is_that_of_the_west_end_even_near_the_prime_vertical(latitude, end):
+    station = Station(latitude, {"A": (9, 45), "B": (10, 39)})
+    levels = {"A": 3, "B": -3}
+    rows = [station.rows(name, which, end, "W", high=high)[0] for name, high in levels.items() for which in (0, 1)]
+    result = reduce(station, rows)
+    assert abs(error(result, station, rows)) < TOLERANCE
+    assert "face" not in codes(result)
+    assert "axis-side" in codes(reduce(station, rows, slow=lambda _: 1500))
+    stated = reduce(station, rows, slow=lambda _: 1500, instrument={"axis_azimuth": f"{end} deg"})
+    assert abs(error(stated, station, rows)) < TOLERANCE
+    assert "axis-side" not in codes(stated)
+
+
+def test_a_rough_clock_leaves_the_side_of_a_levelled_axis_in_doubt():
+    station = Station(52.5, STARS)
+    rows = [station.rows(name, which, 230, "W", high=3 * which)[0] for name in "AB" for which in (0, 1)]
+    assert "axis-side" not in codes(reduce(station, rows))
+    assert "axis-side" in codes(reduce(station, rows, slow=lambda _: 3600))
+
+
+def test_the_budget_has_the_square_of_a_collimation_that_is_reversed_away():
+    """B passes 0.3° from the vertex, and is wrong by what a true c of one σ does. The rms of c² is √3 σ²."""
+    station = Station(52.5, {"A": (9, 36), "B": (10, axis_angle(52.5, 230) + 0.3)})
+    rows = [station.rows(name, which, 230, face, c=60)[0] for name in "AB" for which, face in enumerate("WE")]
+    result = reduce(station, rows, uncertainty={"collimation": "60 arcsec"})
+    share = result.budget["pole_distance[B]"]["collimation_squared"].contribution.to_value("arcsec")
+    assert share == pytest.approx(math.sqrt(3) * abs(error(result, station, rows)), rel=0.02)
+    assert share > 1
+    assert any("square" in warning.message for warning in result.warnings)
+
+
+def test_the_budget_has_the_instability_of_equation_10():
+    """Its terms in U alone, for the example's p₁, p₂, n and half intervals."""
+    p1, p2, n = np.radians([40.0123, 30.5123, 30])
+    parts = [hours / 6 * (np.tan(p) ** 2 / np.tan(n) ** 2 - 1) for p, hours in ((p1, 3.10313), (p2, 0.77166))]
+    budget = plain({"uncertainty.instability": "2 arcsec"}).budget["pole_distance[B]"]
+    shares = [budget[f"instability[{name}]"].contribution.to_value("arcsec") for name in "AB"]
+    assert shares == pytest.approx(2 * np.sin(p2) * np.cos(p2) * np.sqrt(parts), rel=1e-3)
+
+
 def test_the_worksheet_gives_foersters_closed_form():
     """tan p₂ = tan p₁ cos M₁ / cos M₂, with M from the example's four times."""
     sheet = plain().sheet("Passages")
@@ -133,7 +175,7 @@ def test_the_worksheet_gives_foersters_closed_form():
 @pytest.mark.parametrize("instrument", [{}, {"wires": offsets()}])
 def test_a_missing_second_passage(instrument):
     station, rows = night(52.5)
-    with pytest.raises(almucantar.InputError, match="second passage is missing"):
+    with pytest.raises(almucantar.InputError, match="second passage is missing for B"):
         reduce(station, rows[:-3], instrument=instrument)
 
 

@@ -6,7 +6,7 @@ import almucantar
 from almucantar.testing import conformance
 from plugins.transit.transit_peer import TOLERANCE, WIRES, Station, arcsec, codes, offsets
 
-test_conformance = conformance("prime-vertical", runs=30)
+test_conformance = conformance("prime-vertical")
 
 STARS = {"A": (9, 39), "B": (10, 44), "C": (12, 55)}
 BOTH = pytest.mark.parametrize("latitude", [52.5, -52.5])
@@ -67,6 +67,14 @@ def test_a_large_clock_error_is_told_from_an_azimuth_error_only_if_one_is_given(
     assert "askew" in codes(reduce(station, rows, slow=lambda _: 60))
     result = reduce(station, rows, slow=lambda _: 60, instrument={"wires": offsets(), "azimuth_error": "90 arcsec"})
     assert arcsec(result["latitude"]) == pytest.approx(3600 * 52.5, abs=TOLERANCE)
+    assert "askew" not in codes(result)
+
+
+def test_nothing_is_askew_once_the_clock_or_a_known_star_fixes_the_azimuth():
+    station, rows = night(52.5, "Bessel", k=600)
+    result = reduce(station, rows, clock={"correction": "0 s"}, solve=["dec[B]"], wrong={"B": (0.05, 0)})
+    assert arcsec(result["declination[B]"]) == pytest.approx(station.apparent("B", rows)[1], abs=TOLERANCE)
+    assert "askew" not in codes(result)
 
 
 def test_one_star_reversed_between_its_passages_needs_no_collimation():

@@ -6,7 +6,7 @@ import almucantar
 from almucantar.testing import conformance
 from plugins.transit.transit_peer import TOLERANCE, Station, arcsec, codes
 
-test_conformance = conformance("talcott", runs=30)
+test_conformance = conformance("talcott")
 
 PAIRS = {"1": (7, 6, 0.2), "2": (8, 18, -0.15), "3": (9, 27, 0.05)}  # right ascension, zenith distance, difference
 BOTH = pytest.mark.parametrize("latitude", [52.5, -33.9])
@@ -79,6 +79,16 @@ def test_a_level_read_by_its_centre_and_a_header_in_turns():
     assert "no-level" in codes(reduce(station, rows, without=[*without, "level"]))
 
 
+def test_a_pair_that_comes_again_another_night_has_a_new_setting():
+    station, rows = night(52.5)
+    again = [station.bisection(name, "1", 6.05, day=1) for name in ("P1", "Q1")]
+    result = reduce(station, rows + again)
+    assert list(result.sheet("Pairs")["pair"]) == ["1", "1 (2)", "2", "3"]
+    assert arcsec(result["rms"]) < TOLERANCE
+    with pytest.raises(almucantar.InputError, match="one side of the zenith only"):
+        reduce(station, rows + again[:1])
+
+
 def test_a_screw_value_of_the_wrong_sign_is_pointed_out():
     assert "screw-value" in codes(reduce(*night(52.5), instrument=INSTRUMENT | {"screw_value": "-45 arcsec"}))
 
@@ -88,6 +98,7 @@ def test_refusals():
     for message, bad, sections in (
         ("one side of the zenith only", rows[:-1], {}),
         ("one face only", [row | {"face": "W"} for row in rows], {}),
+        ("read in turns", [row | {"micrometer [arcsec]": 1} for row in rows], {"without": ["micrometer"]}),
         ("label each pair", rows, {"without": ["group"]}),
         ("'screw_value' is missing", rows, {"instrument": {"level_division": "1 arcsec"}}),
     ):
