@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
-from almucantar.plugin import InputError, Run, Stars
+from almucantar.plugin import InputError, Run, Stars, located
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -41,3 +41,10 @@ def find_all(run: Run, names: Iterable[str]) -> Stars:
         with contextlib.suppress(InputError):  # a user's own catalogue may hold few of them
             found[name] = run.targets.find(name)
     return attrs.evolve(Stars.join(list(found.values())), name=np.array(list(found)))
+
+
+def named_in_plan(run: Run) -> Stars:
+    """The bodies of ``[plan] stars``, under the user's names."""
+    names = run.plan["stars"]
+    with located(run.where("plan.stars")):
+        return attrs.evolve(Stars.join([run.targets.find(name) for name in names]), name=np.array(names))

@@ -35,7 +35,7 @@ from almucantar.plugin import (
     true_values,
     wrap,
 )
-from almucantar_field.adjusting import reporting
+from almucantar_field.adjusting import missing_limb, reporting
 from almucantar_field.azimuth.laplace import DEFLECTION_OPTIONS, geodetic_equations
 from almucantar_field.azimuth.planning import PLAN_OPTIONS, Shortlist
 from almucantar_field.azimuth.pointings import Pointings
@@ -43,6 +43,7 @@ from almucantar_field.azimuth.worksheet import figures, sheets
 from almucantar_field.theodolite import Theodolite
 
 _WRONG_ALTITUDE = 0.25 * DEGREE  # besides the semidiameter, since a limb may be named for the vertical wire alone
+_OUT_OF_ADJUSTMENT = 2 / 60 * DEGREE
 
 
 class Azimuth(Method):
@@ -72,9 +73,8 @@ class Azimuth(Method):
         pointings = Pointings(run)
         equations, solve = reporting(pointings.equations(), ("azimuth", *run.solve), "collimation", "trunnion_error")
         fit = adjust(run, equations, solve)
-        result = fit.result(
-            worksheet=sheets(pointings, fit), figures=figures(pointings, fit), warnings=_check_altitudes(pointings, fit)
-        )
+        warnings = [*_check_altitudes(pointings, fit), *_check_faces(fit), *missing_limb(run, fit, "left, right")]
+        result = fit.result(worksheet=sheets(pointings, fit), figures=figures(pointings, fit), warnings=warnings)
         if geodetic := geodetic_equations(pointings, equations):
             return _with_geodetic(result, adjust(run, geodetic, solve).result())
         return result
@@ -116,6 +116,17 @@ def _with_geodetic(result: Result, geodetic: Result) -> Result:
             correction.to(u.arcsec), style="signed", digits=2
         )
     return result.replace(parameters=parameters, budget=budget, statistics=statistics)
+
+
+def _check_faces(fit: Fit) -> Iterator[Notice]:
+    """The errors that change sign with the face take up whatever parts the faces, and leave no residual to show it."""
+    for name, remedy in (
+        ("collimation", "Check the mark's readings."),
+        ("trunnion_error", "Check the star's name, its limb, the times and the readings."),
+    ):
+        if name in fit.unknowns and abs(fit.values[name]) > _OUT_OF_ADJUSTMENT:
+            size = f"{fit.values[name] / DEGREE * 60:+.1f}′"
+            yield Notice("faces-disagree", f"The faces differ as if the {name} were {size}, which is unusual. {remedy}")
 
 
 def _check_altitudes(pointings: Pointings, fit: Fit) -> Iterator[Notice]:

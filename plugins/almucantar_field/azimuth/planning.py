@@ -20,14 +20,13 @@ from almucantar.plugin import (
     Run,
     Series,
     Stars,
-    located,
     night,
     plan_result,
     planning_sky,
     programme_sheet,
 )
 from almucantar_field.azimuth.pointings import pointing_error
-from almucantar_field.bright import NAVIGATIONAL_STARS, OTHER_BRIGHT_STARS, find_all
+from almucantar_field.bright import NAVIGATIONAL_STARS, OTHER_BRIGHT_STARS, find_all, named_in_plan
 
 PLAN_OPTIONS = (
     *PLAN_FIELDS,
@@ -53,11 +52,9 @@ class Shortlist:
         plan = run.plan
         start = float(np.rint(night(run)[0] if plan["start"] is None else plan["start"]))
         if plan["stars"]:
-            with located(run.where("plan.stars")):
-                stars = Stars.join([run.targets.find(name) for name in plan["stars"]])
-            stars = attrs.evolve(stars, name=np.array(plan["stars"]))
+            stars = named_in_plan(run)
         else:
-            stars = find_all(run, ("Venus", *NAVIGATIONAL_STARS, *OTHER_BRIGHT_STARS, *_SOUTH_POLAR))
+            stars = find_all(run, (*NAVIGATIONAL_STARS, *OTHER_BRIGHT_STARS, *_SOUTH_POLAR))
             stars = stars[stars.magnitude <= plan["magnitude"]]
         sky = planning_sky(run, stars, np.full(len(stars), start))
         altitudes = sky.place().altitude

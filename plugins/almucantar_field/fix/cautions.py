@@ -9,9 +9,11 @@ import erfa
 import numpy as np
 
 from almucantar.plugin import ARCSEC, DAY, DEGREE, Fit, Notice, listed
+from almucantar_field.adjusting import missing_limb
 from almucantar_field.fix.ellipse import Ellipse
 from almucantar_field.fix.sights import Sights
 from almucantar_field.sextant import ARCMIN, Sextant
+from almucantar_field.theodolite import Theodolite
 
 _NARROW = 15 * DEGREE  # the rms angle of the azimuths from one line, as for two sights that cross at 30°
 _GRAVITY = 9.81
@@ -20,10 +22,14 @@ _GRAVITY = 9.81
 def cautions(sights: Sights, fit: Fit) -> Iterator[Notice]:
     yield from _geometry(sights, fit)
     yield from _coarse_ephemeris(sights, fit)
+    yield from _long_run(sights)
     instrument = sights.run.instrument
     if isinstance(instrument, Sextant):
         yield from _large_scatter(sights, fit)
-        yield from _coriolis(sights, fit) if instrument.horizon == "bubble" else _missing_limb(sights, fit)
+    if isinstance(instrument, Sextant) and instrument.horizon == "bubble":
+        yield from _coriolis(sights, fit)
+    elif isinstance(instrument, Sextant | Theodolite):
+        yield from missing_limb(sights.run, fit, "lower, upper")
 
 
 def _geometry(sights: Sights, fit: Fit) -> Iterator[Notice]:
@@ -63,7 +69,9 @@ def _coarse_ephemeris(sights: Sights, fit: Fit) -> Iterator[Notice]:
 
 
 def _large_scatter(sights: Sights, fit: Fit) -> Iterator[Notice]:
-    if fit.scatter and fit.scatter > 10 * sights.usual_noise and not fit.outliers.any():
+    if not fit.scatter or fit.scatter <= 10 * sights.usual_noise or fit.outliers.any():
+        return
+    if all(notice.code != "large-scatter" for notice in fit.notices()):  # the fit speaks only of a far larger one
         message = (
             f"The sights disagree by {fit.scatter / ARCMIN:.0f}′, far more than a sextant's should, and do not show "
             "which is wrong. Check each name, limb, time and reading, and the horizon, course and speed."
@@ -71,15 +79,12 @@ def _large_scatter(sights: Sights, fit: Fit) -> Iterator[Notice]:
         yield Notice("large-scatter", message)
 
 
-def _missing_limb(sights: Sights, fit: Fit) -> Iterator[Notice]:
-    observations = sights.run.observations
-    blank = np.isin(observations["target"], ("Sun", "Moon")) & (observations.get("limb", "") == "") & (fit.weights > 0)
-    if blank.any():
+def _long_run(sights: Sights) -> Iterator[Notice]:
+    if sights.sky.moving and (gap := abs(sights.sky.readings - sights.sky.fix_time).min()) > DAY / 2:
         message = (
-            f"No limb is given on {observations.name_rows(blank)}, so the centre is taken. "
-            "A limb is about 16′ from it: write lower, upper or centre in a column 'limb'."
+            f"fix_time is {gap / 3600:.0f} hours from the nearest sight, all run by dead reckoning. Check its date."
         )
-        yield Notice("no-limb", message)
+        yield Notice("long-run", message)
 
 
 def _coriolis(sights: Sights, fit: Fit) -> Iterator[Notice]:

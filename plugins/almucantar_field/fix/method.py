@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -32,9 +31,9 @@ from almucantar_field.fix.cautions import cautions
 from almucantar_field.fix.diagnosis import diagnose
 from almucantar_field.fix.ellipse import Ellipse, ellipses
 from almucantar_field.fix.planning import PLAN_OPTIONS, plan_rounds, rounds
-from almucantar_field.fix.plotting import ground_scale, lines_of_position, offset_of_assumed
+from almucantar_field.fix.plotting import ground_scale, lines_of_position
 from almucantar_field.fix.sights import Sights
-from almucantar_field.fix.track import MOTION_OPTIONS
+from almucantar_field.fix.track import MOTION_OPTIONS, NAUTICAL_MILE, leg
 from almucantar_field.fix.worksheet import Form
 
 
@@ -139,15 +138,15 @@ def _result(sights: Sights, fit: Fit, form: Form) -> Result:
 
 def _with_ellipse(result: Result, sights: Sights, fit: Fit, standard: Ellipse, wide: Ellipse) -> Result:
     scale, unit = ground_scale(sights, fit)
-    east, north = offset_of_assumed(sights, fit)
     statistics = {
         "ellipse_major": Estimate((standard.major * u.rad).to(sights.unit), digits=2),
         "ellipse_minor": Estimate((standard.minor * u.rad).to(sights.unit), digits=2),
         "ellipse_azimuth": Estimate(standard.azimuth / DEGREE * u.deg, digits=0),
     }
-    distance, bearing = math.hypot(east, north) * scale, math.atan2(-east, -north) / DEGREE % 360
+    metres, bearing = leg(sights.given, fit.values)
+    size, name = (NAUTICAL_MILE, unit) if unit == "nmi" else (1000, "km") if metres >= 1000 else (1, unit)
     advice = (
-        f"The fix is {distance:.1f} {unit} toward {bearing:03.0f}° "
+        f"The fix is {metres / size:.1f} {name} toward {bearing / DEGREE:03.0f}° "
         f"from the given position. Its 95 % ellipse has semi-axes of {wide.major * scale:.1f} and "
         f"{wide.minor * scale:.1f} {unit}, the longer toward {wide.azimuth / DEGREE:03.0f}°."
     )

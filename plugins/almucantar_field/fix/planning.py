@@ -25,13 +25,12 @@ from almucantar.plugin import (
     Sheet,
     Stars,
     Text,
-    located,
     plan_result,
     planning_sky,
     programme_sheet,
     wrap,
 )
-from almucantar_field.bright import NAVIGATIONAL_STARS, PLANETS, find_all
+from almucantar_field.bright import NAVIGATIONAL_STARS, PLANETS, find_all, named_in_plan
 from almucantar_field.fix.twilight import Day
 from almucantar_field.sextant import Sextant
 
@@ -46,6 +45,7 @@ PLAN_OPTIONS = (
     Field("stars", Many(Text()), "These bodies, in place of the navigational ones."),
 )
 _DAYLIGHT = -3 * DEGREE  # with the Sun higher than this, no star is seen
+_GLARE = 20 * DEGREE  # nearer to the Sun, the Moon and Venus are hard to find, and unsafe to sweep for
 _WORTH_A_MAGNITUDE = 12 * DEGREE  # of azimuth, away from an even spread
 
 
@@ -59,7 +59,7 @@ class Round:
     @classmethod
     def about(cls, run: Run, day: Day, title: str, middle: float) -> Round:
         """The bodies are taken from the east round to the west, as the sky darkens or brightens."""
-        plan, bodies = run.plan, _candidates(run, day.altitude_at(middle))
+        plan, bodies = run.plan, _candidates(run, day, middle)
         places = planning_sky(run, bodies, np.full(len(bodies), middle)).place()
         usable = np.flatnonzero((places.altitude >= plan["min_altitude"]) & (places.altitude <= plan["max_altitude"]))
         if not len(usable):
@@ -99,12 +99,15 @@ def best_spread(azimuths: Floats, magnitudes: Floats, count: int) -> Indices:
     return min(map(fill, np.linspace(0, 1, 24, endpoint=False)), key=lambda filled: filled[0])[1]
 
 
-def _candidates(run: Run, sun: float) -> Stars:
-    if names := run.plan["stars"]:
-        with located(run.where("plan.stars")):
-            return attrs.evolve(Stars.join([run.targets.find(name) for name in names]), name=np.array(names))
-    bodies = find_all(run, ("Sun", "Moon", "Venus") if sun > _DAYLIGHT else ("Moon", *PLANETS, *NAVIGATIONAL_STARS))
-    return bodies[~(bodies.magnitude > run.plan["magnitude"])]
+def _candidates(run: Run, day: Day, reading: float) -> Stars:
+    if run.plan["stars"]:
+        return named_in_plan(run)
+    if day.altitude_at(reading) <= _DAYLIGHT:
+        bodies = find_all(run, ("Moon", *PLANETS, *NAVIGATIONAL_STARS))
+        return bodies[~(bodies.magnitude > run.plan["magnitude"])]
+    bodies = find_all(run, ("Sun", "Moon", "Venus"))
+    toward = planning_sky(run, bodies, np.full(len(bodies), reading)).place().vector
+    return bodies[(bodies.name == "Sun") | (toward[:, 0] @ toward < math.cos(_GLARE))]
 
 
 def rounds(run: Run, day: Day | None = None) -> list[Round]:

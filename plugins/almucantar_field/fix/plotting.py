@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from almucantar.plugin import Figure, Fit, Floats, Layer, wrap
+from almucantar.plugin import Figure, Fit, Floats, Layer
 from almucantar_field.fix.ellipse import Ellipse
 from almucantar_field.fix.sights import Sights
-from almucantar_field.fix.track import NAUTICAL_MILE, radii
+from almucantar_field.fix.track import NAUTICAL_MILE, leg, radii
 
 _MOST_LINES, _MOST_COLOURS = 200, 8
 
@@ -18,12 +16,6 @@ def ground_scale(sights: Sights, fit: Fit) -> tuple[float, str]:
     """The distance on the ground in one radian of arc, and its unit: a navigator's or a surveyor's."""
     metres = float(radii(fit.values["latitude"])[0])
     return (metres / NAUTICAL_MILE, "nmi") if sights.unit == "arcmin" else (metres, "m")
-
-
-def offset_of_assumed(sights: Sights, fit: Fit) -> tuple[float, float]:
-    """East and north from the fix to the position under ``[site]``, in radians of arc."""
-    north, east = (float(wrap(sights.given[name] - fit.values[name])) for name in ("latitude", "longitude"))
-    return east * math.cos(fit.values["latitude"] + north / 2), north
 
 
 def lines_of_position(sights: Sights, fit: Fit, ellipses: tuple[Ellipse, Ellipse] | None) -> Figure:
@@ -47,10 +39,12 @@ def lines_of_position(sights: Sights, fit: Fit, ellipses: tuple[Ellipse, Ellipse
     for ellipse, label in zip(ellipses or (), ("standard ellipse", "95 % ellipse"), strict=False):
         east, north = ellipse.outline()
         layers.append(Layer("line", east * scale, north * scale, label))
-    marks = {"fix" if ellipses else "position": (0.0, 0.0)}
-    if ellipses and math.hypot(*(assumed := offset_of_assumed(sights, fit))) * scale < 2 * reach:
-        marks["assumed"] = assumed
-    east, north = np.transpose(list(marks.values())) * scale
-    layers.append(Layer("points", east, north, texts=marks))
+    marks = {"fix" if ellipses else "position": 0j}
+    if ellipses:
+        metres, bearing = leg(fit.values, sights.given)
+        if (distance := metres / (NAUTICAL_MILE if unit == "nmi" else 1)) < 2 * reach:
+            marks["assumed"] = distance * np.exp(1j * bearing)
+    points = np.array(list(marks.values()))
+    layers.append(Layer("points", points.imag, points.real, texts=marks))
     note = "Arrows point toward the bodies."
     return Figure("Lines of position", layers, f"east [{unit}]", f"north [{unit}]", "equal", note)

@@ -22,10 +22,10 @@ from almucantar.plugin import (
     Run,
     Sky,
     Values,
+    tangents,
 )
 
 NAUTICAL_MILE = 1852.0
-KNOT = NAUTICAL_MILE / 3600
 MOTION_OPTIONS = (
     Field("course", Angle(0, 360), "True, and over the ground."),
     Field("speed", Measure("m/s", 0, 400), "Over the ground."),
@@ -51,6 +51,14 @@ def sail(latitude: float, course: float, metres: Floats) -> tuple[Floats, Floats
         of_meridian, of_parallel = radii(latitude + np.outer(north, _NODES))
         north = metres * math.cos(course) / (of_meridian @ _WEIGHTS)
     return north, metres * math.sin(course) * ((of_meridian / of_parallel) @ _WEIGHTS) / (of_meridian @ _WEIGHTS)
+
+
+def leg(start: Values, end: Values) -> tuple[float, float]:
+    """The metres from one position to another by the shortest way, and the azimuth in which that sets out."""
+    here, there = (erfa.gd2gc(erfa.WGS84, at["longitude"], at["latitude"], 0.0) for at in (start, end))
+    east, north = np.array(tangents(start["longitude"], start["latitude"])) @ (there - here)
+    half_arc = erfa.sepp(here, there) / 2
+    return float(np.linalg.norm(there - here) / np.sinc(half_arc / math.pi)), math.atan2(east, north) % math.tau
 
 
 class TravellingSky(Sky):

@@ -20,6 +20,7 @@ class Day:
     """The unrefracted altitude of the Sun's centre, from one lower culmination to the next."""
 
     def __init__(self, run: Run) -> None:
+        self._clock = run.clock
         readings = local_noon(run) + np.linspace(-0.52, 0.52, 751) * DAY
         altitudes = Sky(run, stars=run.targets.find("Sun"), readings=readings, refraction="none").place().altitude
         first, last = altitudes[:31].argmin(), len(readings) - 31 + altitudes[-31:].argmin()
@@ -51,4 +52,7 @@ class Day:
             "evening": Series(times[:, 1], "s", style="clock", digits=-1),
             "remark": Series(remarks),
         }
-        return Sheet("Twilight", columns, note="Times are readings of the clock.")
+        noon = self._clock.text(np.array([round(self.noon / 60) * 60.0]), 0)[0].removesuffix(":00")
+        return Sheet(
+            "Twilight", columns, note=f"Times are readings of the clock, before and after noon at about {noon}."
+        )

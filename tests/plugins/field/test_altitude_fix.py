@@ -239,3 +239,27 @@ def test_a_published_running_fix(outside):
     result = almucantar.reduce(outside / "six-body-fix.toml")
     for name, (value, within, unit) in published.items():
         assert result[name].value.to_value(unit) == pytest.approx(value, abs=within)
+
+
+@pytest.mark.parametrize(
+    ("site", "assumed", "words"),
+    [
+        # Geodesy's usual test line, from Flinders Peak to Buninyong: 54,972.271 m toward 306°52′.
+        ((-37.65282114, 143.92649553), (-37.95103342, 144.42486789), "55.0 km toward 307°"),
+        ((89.5, 10), (89.5, -170), "111.7 km toward 000°"),  # over the pole, where a degree is 111,694 m
+    ],
+)
+def test_the_way_from_the_given_position(site, assumed, words):
+    table = sights(all_round(moment(START), site, 4), START, site)
+    assert words in almucantar.reduce(book(table, assumed)).advice[0].replace("360°", "000°")
+
+
+def test_a_fix_time_on_another_day():
+    table = sights(all_round(moment(START), AZORES, 4), START, AZORES)
+    options = {"course": "90 deg", "speed": "1 kn", "fix_time": "2021-03-14 00:02"}
+    assert "24 hours" in warnings(almucantar.reduce(book(table, AZORES, options=options)))["long-run"]
+
+
+def test_a_theodolite_on_the_sun_wants_a_limb():
+    table = sights(["Sun"] * 2, "2021-03-14 11:00", AZORES, step=240)
+    assert "no-limb" in warnings(almucantar.reduce(book(table, AZORES, instrument={"kind": "theodolite"})))

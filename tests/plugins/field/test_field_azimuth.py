@@ -208,3 +208,16 @@ def test_a_bad_pointing_is_flagged():
 def test_refusals(change, sections, message):
     with pytest.raises(InputError, match=message):
         reduce(change(sets(["Polaris"] * 2, BERN)), BERN, **sections)
+
+
+def test_a_wrong_star_does_not_hide_in_the_trunnion_error():
+    table = without(sets(["Polaris"] * 2, BERN, tilts=[0]), "zenith_distance")
+    assert "faces-disagree" not in warnings(reduce(table, BERN))
+    table["target"] = [name.replace("Polaris", "Regulus") for name in table["target"]]
+    assert "star's name" in warnings(reduce(table, BERN))["faces-disagree"]
+
+
+def test_the_sun_without_its_limb():
+    table = sets(["Sun left"] * 2, BERN, "2021-03-14 08:00")
+    assert "no-limb" not in warnings(reduce(table, BERN))
+    assert "left, right" in warnings(reduce(without(table, "limb"), BERN))["no-limb"]

@@ -94,12 +94,13 @@ def test_a_neighbour_at_nearly_the_same_altitude():
     assert "spoilt-fix" not in said
 
 
-def test_three_sights_cannot_show_which_is_a_degree_out():
+@pytest.mark.parametrize("degrees", [0.3, 1, 1.8])
+def test_three_sights_cannot_show_which_is_out(degrees):
     table = sights(all_round(moment(START), NORTH, 3), START, NORTH)
-    table["altitude [deg]"][0] += 1
-    said = warnings(almucantar.reduce(book(table, NORTH, instrument=SEXTANT)))
-    assert "large-scatter" in said
-    assert "outlier" not in said
+    table["altitude [deg]"][0] += degrees
+    codes = [notice.code for notice in almucantar.reduce(book(table, NORTH, instrument=SEXTANT)).warnings]
+    assert codes.count("large-scatter") == 1
+    assert "outlier" not in codes
 
 
 def test_the_wrong_limb():

@@ -84,3 +84,13 @@ def test_an_azimuth_is_planned_on_a_star_that_hardly_moves_sideways():
     best = plan((-33.9, 18.5), "2021-03-14", method="azimuth", magnitude=6, start="20:00", count=3).sheet("Programme")
     assert len(best) == 3
     assert best["error_of_a_pointing"].to_value("arcsec").max() < 4
+
+
+def test_nothing_is_sought_in_the_glare_of_the_sun():
+    """2024 June 6 had a new Moon, two days after the superior conjunction of Venus."""
+    assert plan((30, 0), "2024-06-06", start="10:00").sheet("Programme")["target"].tolist() == ["Sun"]
+
+
+def test_twilight_names_its_noon():
+    """At 170° E the local mean noon is at 0:40 UTC, so the morning is on the day before."""
+    assert "2022-03-12 00:5" in plan((-35, 170), "2022-03-12").sheet("Twilight").note
