@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import io
+import math
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -159,9 +160,10 @@ class _Catalog:
         yield from table.notices
         known = [name for field in self.fields for name in (field.name, *field.aliases)]
         motions = [name for field in self.axes[2:] if field.name not in table for name in (field.name, *field.aliases)]
+        read = " and ".join(field.name for field in self.axes[2:])
         for header in (header for header in self.written if _key(header) not in known):
             if "ra_rate" not in table and difflib.get_close_matches(_key(header), motions, cutoff=0.8):
-                message = f"The column {header!r} is kept as it is. A proper motion is read from {motions[0]}."
+                message = f"The column {header!r} is kept as it is. A proper motion is read from {read}."
                 yield Notice("unread-column", message)
         header = self._header(self.axes[0]) or ""
         bare = not _unit(header) and _BARE_NUMBER.fullmatch(self.written[header][0])
@@ -213,12 +215,13 @@ class _Catalog:
         return found
 
     def _like(self, field: Field, values: Floats, usual: str, name: str | None = None) -> tuple[str, Floats]:
-        """Values under a column's own name and in its own unit."""
+        """Values under a column's own name and in its own unit, as fine as ten decimals of the ``usual`` one."""
         header = self._header(field) or ""
         assert isinstance(field.kind, Measure)
         unit = _unit(header) or usual
-        size = Measure(field.kind.unit).parse("1", unit)
-        return f"{name or _name(header)} [{unit}]", np.round(values / size, 10) + 0.0
+        size, usual_size = (Measure(field.kind.unit).parse("1", each) for each in (unit, usual))
+        decimals = 10 + round(math.log10(size / usual_size))
+        return f"{name or _name(header)} [{unit}]", np.round(values / size, decimals) + 0.0
 
 
 def _place(frame: Frame) -> str:

@@ -58,7 +58,9 @@ def precess(
         typer.echo(plugin.csv_text(columns), nl=False)
     else:
         plugin.write_file(output, file_content(columns, output), inputs=[file])
-    for notice in [*notices, *(() if system else unnamed_system(start))]:
+    notices += [] if old else unnamed_system(start)
+    notices += [] if old or new else unnamed_system(end)
+    for notice in dict.fromkeys(notices):
         plugin.complain(f"{notice.message} [{notice.code}]", "Warning")
 
 

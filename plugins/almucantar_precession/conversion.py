@@ -11,8 +11,8 @@ import attrs
 import erfa
 import numpy as np
 
-from almucantar.plugin import Floats, InputError, Mask, Notice, System, angles, unit_vector
-from almucantar_precession.frames import Frame
+from almucantar.plugin import Floats, InputError, Mask, Notice, System, angles, tangents, unit_vector
+from almucantar_precession.frames import IAU_1976_ADOPTED, Frame
 from almucantar_precession.systems import besselian, inverse, year_of
 
 _AU_PER_YEAR = erfa.DAYSEC * erfa.DJY / erfa.DAU * 1000  # in one km/s
@@ -108,6 +108,12 @@ def _notices(entries: Entries, source: Frame, target: Frame, to_epoch: float | N
         yield from target.system.notices(target.date)
     if any(frame.place != "mean" and not 1000 <= year_of(frame.jd) <= 3000 for frame in (source, target)):
         yield Notice("series-range", "Nutation and aberration are rough before the year 1000 and after 3000.")
+    if year_of(target.jd) >= IAU_1976_ADOPTED and target.system.e_terms(target.date).any():
+        message = (
+            f"The new places are still in the system {target.system.name}, as its author would have computed them, "
+            "and may be 1″ or more from modern ones. For those, convert to ICRS or FK5."
+        )
+        yield Notice("old-system", message)
     still = np.count_nonzero(~np.broadcast_to(entries.moving, entries.longitude.shape))
     if still and (entries.motion is not None or to_epoch is not None):
         message = f"No proper motion is given for {still} of {len(entries.longitude)} stars, so they keep their epoch."
@@ -230,12 +236,6 @@ def _undo(shift: Callable[[Floats], Floats], vectors: Floats, passes: int = 5) -
     for _ in range(passes):
         guess = _unit(guess + vectors - shift(guess))
     return guess
-
-
-def tangents(longitude: Floats, latitude: Floats) -> Floats:
-    """Unit vectors to the east and to the north, of shape (2, 3, n)."""
-    east = unit_vector(longitude + np.pi / 2, 0.0)
-    return np.array([east, unit_vector(longitude, latitude + np.pi / 2)])
 
 
 def _dot(a: Floats, b: Floats) -> Floats:

@@ -62,6 +62,9 @@ def precess(
         return given if isinstance(given, Frame) else Frame(given, system, registry=registry)
 
     labelled, start = _own_frame(stars) if source is None else (stars.frame, frame(source))
+    if not start.ecliptic and not isinstance(labelled, sky.BaseRADecFrame):
+        cause = f"the stars are in the frame {labelled.name!r}, which has no right ascension"
+        raise InputError(cause, "Give None as the source, to take their own frame.")
     end, entries = frame(target), _entries(labelled)
     if epoch is None and not stars.frame.is_frame_attr_default("obstime"):
         epoch = stars.obstime
@@ -71,10 +74,11 @@ def precess(
     if to_epoch is not None and np.ndim(to_epoch := julian_date(to_epoch)):
         raise InputError("to_epoch holds several dates", "Give one.")
     entries, notices = convert(entries, start, end, to_epoch)
-    if system is None and not isinstance(source, Frame | None):
-        notices += unnamed_system(start)
+    for given, made in ((source, start), (target, end)):
+        if system is None and not isinstance(given, Frame | None):
+            notices += unnamed_system(made)
     result = _sky_coord(entries, end, stars.shape)
-    result.info.meta = {"warnings": tuple(notices)}
+    result.info.meta = {"warnings": tuple(dict.fromkeys(notices))}
     return result
 
 

@@ -14,6 +14,7 @@ from almucantar.plugin import Choice, Epoch, Floats, InputError, Notice, System,
 from almucantar_precession.nutation import Nutation, find_nutation
 from almucantar_precession.systems import FK4, IAU_1976, IAU_2006, year_of
 
+IAU_1976_ADOPTED = 1984
 _ALIASES = {
     "fk5": "iau1976",
     "struve": "struve-peters",
@@ -46,7 +47,10 @@ def epoch_text(jd: float) -> str:
     besselian, julian = (
         f"{letter}{year:.9f}".rstrip("0").rstrip(".") for letter, year in (("B", year_of(jd)), ("J", erfa.epj(jd, 0.0)))
     )
-    return min((besselian, julian) if year_of(jd) < 1984 else (julian, besselian), key=lambda text: min(len(text), 10))
+    return min(
+        (besselian, julian) if year_of(jd) < IAU_1976_ADOPTED else (julian, besselian),
+        key=lambda text: min(len(text), 10),
+    )
 
 
 @attrs.frozen(init=False, repr=False)
@@ -130,12 +134,12 @@ class Frame:
         return np.asarray(self.system.e_terms(self.date)[0] @ self.system.mean_matrix(self.date)[0])
 
 
-def unnamed_system(source: Frame) -> list[Notice]:
-    """A warning for old mean places whose system the user has not named."""
-    if source.system is not IAU_2006 or source.place != "mean" or year_of(source.jd) >= 1984:
+def unnamed_system(frame: Frame) -> list[Notice]:
+    """A warning for old mean places, given or wanted, whose system the user has not named."""
+    if frame.system is not IAU_2006 or frame.place != "mean" or year_of(frame.jd) >= IAU_1976_ADOPTED:
         return []
     message = (
-        f"Places for {epoch_text(source.jd)} were taken to be in IAU 2006. A catalogue of that time has other "
+        f"Places for {epoch_text(frame.jd)} were taken to be in IAU 2006. A catalogue of that time has other "
         "constants and E-terms, which can make 1″ or more: name its system."
     )
     return [Notice("old-mean-place", message)]

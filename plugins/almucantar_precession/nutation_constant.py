@@ -40,12 +40,12 @@ from almucantar.plugin import (
     group_mean,
     located,
     random_errors,
+    tangents,
     true_values,
     unit_vector,
     wrap,
 )
 from almucantar_precession import dynamics
-from almucantar_precession.conversion import tangents
 from almucantar_precession.nutation import NUTATIONS, Arguments, find_nutation, node_term, nutation_matrix
 from almucantar_precession.systems import IAU_2006, Constants, inverse, year_of
 

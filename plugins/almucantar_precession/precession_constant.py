@@ -39,11 +39,11 @@ from almucantar.plugin import (
     adjust,
     angles,
     random_errors,
+    tangents,
     true_values,
     unit_vector,
     wrap,
 )
-from almucantar_precession.conversion import tangents
 from almucantar_precession.frames import epoch_text
 from almucantar_precession.systems import IAU_2006, Classical, besselian, rates
 
@@ -185,9 +185,8 @@ class _Catalogues:
 
     def _bessels_way(self, fit: Fit) -> Sheet:
         """m and n as two free unknowns, and Foerster's equations F."""
-        east, north = self.axes
         per_m, per_n = (
-            np.einsum("in,kin->kn", self.onward @ np.cross(axis, self.halfway, axisb=0).T, [east, north]).ravel()
+            np.einsum("in,kin->kn", self.onward @ np.cross(axis, self.halfway, axisb=0).T, self.axes).ravel()
             for axis in ([0, 0, 1], [0, -1, 0])
         )
         root = np.sqrt(fit.weights)

@@ -191,7 +191,7 @@ class _LongTerm(Constants):
         return np.asarray(erfa.sepp(erfa.ltpequ(year), erfa.ltpecl(year)))
 
 
-_DELAMBRE, _STRUVE = 20.255 * ARCSEC, 20.4451 * ARCSEC
+_BESSEL, _STRUVE = 20.255 * ARCSEC, 20.4451 * ARCSEC
 _HANSEN_1800 = arcseconds(23, 27, 54.8)
 _NEWCOMB: dict[str, Any] = {
     "epoch": 1850,
@@ -225,7 +225,7 @@ SYSTEMS: tuple[Constants, ...] = (
         fixed_obliquity=(OBLIQUITY_1750, 0, 0.00000984),
         mean_obliquity=(OBLIQUITY_1750, -0.48368, -0.00000272),
         nutation=NUTATIONS["lindenau"],
-        aberration=_DELAMBRE,
+        aberration=_BESSEL,
     ),
     Classical(
         name="bessel-hansen",
@@ -236,7 +236,7 @@ SYSTEMS: tuple[Constants, ...] = (
         fixed_obliquity=(_HANSEN_1800, 0, 0.00000705),
         mean_obliquity=(_HANSEN_1800, -0.467698, -0.00000141),
         nutation=NUTATIONS["hansen"],
-        aberration=_DELAMBRE,
+        aberration=_BESSEL,
     ),
     Classical(
         name="bessel-leverrier",

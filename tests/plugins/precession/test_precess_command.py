@@ -231,3 +231,24 @@ def test_a_third_partys_system(run, monkeypatch):
     assert moved.dec.arcsec == approx(50 * np.sin(np.radians(84500 / 3600)))
     constants = compare("J2000", registry=registry).sheet("Constants")
     assert constants["n"][0].value == approx(36 * np.sin(0.4))
+
+
+@pytest.mark.parametrize(
+    ("options", "code"),
+    [
+        ("--from B1950 --to J2000 --system fk4", "old-system"),
+        ("--from ICRS --to J2000 --to-system newcomb", "old-system"),
+        ("--from J2000 --to B1950", "old-mean-place"),
+        ("--from FK4 --to FK5", None),
+        ("--from J2000 --to B1950 --to-system fk4", None),
+    ],
+)
+def test_places_that_could_be_taken_for_others(run, options, code):
+    """FK4 precessed to 2000 is about 1″ from FK5, and IAU 2006 for 1950 as far from FK4."""
+    messages = run(STARS, options)[1]
+    assert f"[{code}]" in messages if code else not messages
+
+
+def test_a_motion_in_a_large_unit_keeps_its_digits(run):
+    rows, _ = run("ra,dec,pm_ra [rad/yr],pm_dec [deg/yr]\n10,20,1.23456e-9,1.23456e-8\n", "--from J2000 --to J2000")
+    assert numbers(rows, "pm_ra [rad/yr]", "pm_dec [deg/yr]").ravel() == approx([1.23456e-9, 1.23456e-8], 1e-5, 0)

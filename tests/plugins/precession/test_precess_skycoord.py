@@ -181,3 +181,9 @@ def test_doubts_and_bad_arguments():
     ]:
         with pytest.raises(InputError, match=message):
             call()
+
+
+def test_longitudes_are_not_taken_for_right_ascensions():
+    for stars in (STILL.galactic, precess(STILL, None, Frame("J2000", ecliptic=True))):
+        with pytest.raises(InputError, match="no right ascension"):
+            precess(stars, "J2000", "J2050")

@@ -86,8 +86,8 @@ def test_use_outside_the_range_is_noticed():
     star = SkyCoord(10 * u.deg, 20 * u.deg)
     assert precess(star, "B1755", "B1900", system="bessel").info.meta["warnings"] == ()
     for system, year in (("bessel", "J2000"), ("iau1976", "J1000"), ("iau2006", "J-3000"), ("newcomb", "B1600")):
-        (notice,) = precess(star, "B1850", year, system=system).info.meta["warnings"]
-        assert notice.code == "system-range"
+        notice, *more = precess(star, "B1850", year, system=system).info.meta["warnings"]
+        assert [notice.code, *(other.code for other in more)] == ["system-range", *["old-system"] * (year == "J2000")]
         assert system in notice.message
     assert precess(star, "J2000", "J-3000", system="vondrak2011").info.meta["warnings"] == ()
 
