@@ -13,7 +13,7 @@ _LEADING = re.compile(rf"{_COMPASS}\.?\s*(?=[\d+-])", re.IGNORECASE)
 _TRAILING = re.compile(rf"(?:(?<=[\d\s°'\".])|(?<=\d[dhms])){_COMPASS}\.?$", re.IGNORECASE)
 _MARK_BEFORE_DECIMALS = re.compile(r"""(?<=\d)([dhms°'"])[.,](\d+)""")
 _PLAIN = re.compile(r"([+-]?)(\d{1,3})[ :](\d\d?)[ :](\d\d?(?:\.\d+)?)", re.ASCII)
-_PART = re.compile(r"""(\d{1,9}(?:\.\d*)?)\s*(deg|min|sec|[dhms°'":]|)\s*""", re.ASCII)
+_PART = re.compile(r"""(\d{1,9}(?!\d)(?:\.\d*)?)\s*(deg|min|sec|[dhms°'":]|)\s*""", re.ASCII)
 _PLACE = {"d": 0, "deg": 0, "°": 0, "h": 0, "m": 1, "min": 1, "'": 1, "s": 2, "sec": 2, '"': 2}
 _SEXAGESIMAL_HEADER = re.compile(r"""(d+|h+|deg)[ :](m+|min)([ :](s+|sec)(\.s+)?)?|° ?'( ?")?""")
 _PACKED = {"dms", "ddd.mmss", "dd.mmss", "d.mmss"}

@@ -43,6 +43,7 @@ _ALIASES: dict[str, u.UnitBase] = {
         ("inch inches", 0.0254, "m"),
         ("metre metres meters", 1, "m"),
         ("nmi", 1852, "m"),
+        ("ppm", 1e-6, ""),
         ("kn kt kts knot knots", 1.852, "km/h"),
         ("sec seconds", 1, "s"),
         ("minutes", 1, "min"),
