@@ -11,39 +11,29 @@ from almucantar import plugin
 if TYPE_CHECKING:
     from almucantar_clock.combining import combine
     from almucantar_clock.compensation import compensate
-    from almucantar_clock.model import FittedClock, Prediction
+    from almucantar_clock.model import FittedClock
     from almucantar_clock.physics import (
-        MM_HG,
         PARIS_LINE,
-        air_density,
         bessel_coefficient,
         carried_air,
         circular_error,
-        circular_error_slope,
         isochronous_amplitude,
-        reduce_barometer,
         self_compensation_pressure,
     )
     from almucantar_clock.results import season
-    from almucantar_clock.stability import Deviations, Phase
+    from almucantar_clock.stability import Phase
 
 ALMUCANTAR_API = 1
 __all__ = [
-    "MM_HG",
     "PARIS_LINE",
-    "Deviations",
     "FittedClock",
     "Phase",
-    "Prediction",
-    "air_density",
     "bessel_coefficient",
     "carried_air",
     "circular_error",
-    "circular_error_slope",
     "combine",
     "compensate",
     "isochronous_amplitude",
-    "reduce_barometer",
     "season",
     "self_compensation_pressure",
 ]

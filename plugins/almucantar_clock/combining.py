@@ -11,6 +11,7 @@ from almucantar import Estimate, InputError, Notice, Result
 from almucantar.plugin import Series, Sheet
 from almucantar_clock.estimates import PROBABLE_ERROR, digits_for, in_old_units
 from almucantar_clock.physics import PER_PRESSURE
+from almucantar_clock.readings import ASSUMED_SIGN
 
 _DEFAULTS = ("barometric_coefficient", "density_coefficient", "amplitude_exponent")
 
@@ -24,13 +25,17 @@ def combine(series: Iterable[Result | Estimate], name: str | None = None) -> Res
     if not items:
         raise InputError("there is nothing to combine", "Give at least one series.")
     name = name or next((n for n in _DEFAULTS if isinstance(items[0], Result) and n in items[0]), _DEFAULTS[0])
-    estimates = {}
+    estimates, doubts = {}, []
     for number, item in enumerate(items, 1):
         label = f"{number}. {item.title or item.provenance.get('input') or ''}" if isinstance(item, Result) else number
         if isinstance(item, Result) and name not in item:
             raise InputError(f"series {label} has no {name}", "Solve for it there, or combine another unknown.")
         estimates[str(label)] = item[name] if isinstance(item, Result) else item
-    return combined(estimates, name)
+        for notice in item.warnings if isinstance(item, Result) else ():
+            if notice.code in (ASSUMED_SIGN, "confounded"):
+                doubts.append(Notice(notice.code, f"Series {number}: {notice.message}"))
+    result = combined(estimates, name)
+    return result.replace(warnings=[*doubts, *result.warnings])
 
 
 def combined(estimates: Mapping[str, Estimate], name: str) -> Result:

@@ -12,11 +12,12 @@ import numpy as np
 from almucantar.plugin import Floats, InputError, Measure, Observations, Run
 from almucantar_clock import physics
 from almucantar_clock.log import Log, usual_step
-from almucantar_clock.readings import Readings, dates, with_dates_as_times
+from almucantar_clock.readings import Readings, dates, rows_in_words, with_dates_as_times
 from almucantar_clock.terms import TERMS, Forcing
 
 _ARCMIN = math.pi / 10800
 _MOST_KEPT = 500_000  # readings of a log, once all have been integrated
+_WEATHER = 0.07  # the most that the pressure of open air leaves its median, as a share of it
 _MEMORY = {"pressure": 3.0, "density": 3.0, "temperature": 30.0, "amplitude": 30.0}  # days
 
 
@@ -162,18 +163,35 @@ class Conditions:
             order = np.argsort(mjd[known], kind="stable")
             mjd, excess = mjd[known][order], excess[order]
         assert mjd is not None
-        if sampled and condition in ("pressure", "density") and (step := usual_step(np.diff(mjd[:100_000]))) > 1.1:
+        step = _step_of(mjd)
+        if sampled and condition in ("pressure", "density") and step > 1.1:
             message = (
                 f"The {condition} was read only every {step:.1f} days, and is taken to have changed evenly between"
             )
             self._run.warn("sparse-log", f"{message}. That biases its coefficient; give a fuller [options.weather].")
-        return Log.of(mjd, excess, memory=memory, longest_gap=self._run.options["longest_gap"]).thinned(_MOST_KEPT)
+        if (longest := self._run.options["longest_gap"]) is None:
+            # A barometer that is read only by day serves a clock that is timed only once a day.
+            assert self._readings.end is not None
+            longest = 1.0025 * max(4 * step, 1 / 24, min(_step_of(self._readings.end), 1))
+        return Log.of(mjd, excess, memory=memory, longest_gap=longest).thinned(_MOST_KEPT)
 
     def _check_pressure(self, table: Observations) -> None:
         """760 hPa is a fine pressure at 2300 m, or in a sealed case, but at sea level it was read in mmHg."""
+        if self._run.options["sealed"]:
+            return
         height = self._run.book.get("site.height")
         metres = 0.0 if height is None else Measure("m").parse(height)
-        usual, found = 1013.25 * math.exp(-metres / 8200), float(np.nanmean(table["pressure"]))
-        if not self._run.options["sealed"] and abs(found / usual - 1) > 0.15:
+        pressure = table["pressure"]
+        usual, found = 1013.25 * math.exp(-metres / 8200), float(np.nanmedian(pressure))
+        if abs(found / usual - 1) > 0.15:
             message = f"{found:.0f} hPa is far from the usual {usual:.0f} hPa at a height of {metres:.0f} m."
             self._run.warn("pressure", f"{message} Check its unit (mmHg?), or give [site] height or options.sealed.")
+        wild = (pressure < found * (1 - _WEATHER)) | (pressure > found * (1 + _WEATHER))
+        if (wild := wild & (table["weight"] > 0) if table is self._own else wild).any():
+            where = f"{rows_in_words(table, wild)}{' of the log' * (table is not self._own)}"
+            message = f"The pressure on {where} is farther from the median of {found:.0f} hPa than weather takes it."
+            self._run.warn("pressure", f"{message} It was used: mend it or leave it blank, or give options.sealed.")
+
+
+def _step_of(mjd: Floats) -> float:
+    return usual_step(np.diff(mjd[:100_000]))

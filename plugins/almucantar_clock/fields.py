@@ -9,7 +9,9 @@ PRESSURE = Measure("hPa", 0.001, 1200)  # a clock's case may be evacuated
 AMPLITUDE = Angle(0.001, 30)
 MOST_UNNAMED = 12
 
-TIME = Field("time", Reading(dates=True), "The clock's reading.", aliases=("timestamp", "datetime", "epoch"))
+TIME = Field(
+    "time", Reading(dates=True), "The clock's reading.", aliases=("timestamp", "datetime", "epoch", "unix_time")
+)
 MJD = Field("mjd", Measure("", -400_000, 3_000_000), "In place of time: UTC, or a local clock's mean time.")
 BAROMETER_TEMPERATURE = Field(
     "barometer_temperature",
@@ -51,12 +53,12 @@ OPTIONS = (
     Field(
         "sign",
         Choice("gaining", "losing", "fast", "slow"),
-        "What a positive rate or a rising offset means.",
+        "What a positive rate or a rising offset means. An offset is otherwise taken as gaining, with a warning.",
         aliases=("positive", "rising", "sign_convention"),
     ),
     Field("columns", Many(Text()), "The header of a logger's file that has none."),
     Field("breaks", Many(Epoch()), "When new groups begin, in a record that has no column for them."),
-    Field("average", Measure("s", 0), "Corrections within blocks of this length are averaged."),
+    Field("average", Measure("s", 0), "Rows within blocks of this length are averaged."),
     Field("longest_gap", Measure("d", 0), "The longest time over which a log is interpolated."),
     Field("reference_pressure", PRESSURE, "At which the rate holds; by default the mean."),
     Field("reference_temperature", Temperature(), "Likewise."),

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 import astropy.units as u
 import attrs
@@ -72,6 +73,16 @@ class Solved:
         rates = np.array([self.fit.values.get(name, np.nan) for name in self.record.readings.rate_names])
         return np.asarray(rates[intervals.group] + effect(self.coefficients, intervals))
 
+    def wander(self) -> dict[str, float]:
+        """For each rate that was solved for, how far the random walk takes the clock from it at an end of its group."""
+        if self.changes is None or self.noise is None:
+            return {}
+        return {
+            name: math.sqrt(self.changes.mean_variances(share)[2] * self.noise.walk)
+            for name, share, _ in group_means(self.record, self.changes, ())
+            if name in self.fit.unknowns
+        }
+
 
 def effect(coefficients: Mapping[str, float], intervals: Intervals) -> Floats:
     """What these terms together add to each rate."""
@@ -106,7 +117,7 @@ def solve(run: Run) -> Solved:
     chosen = passes[-1 if run.options["reject_outliers"] else 0]
     noise, screened = chosen.noise or USUAL_NOISE, copy.copy(run)
     screened.options = {**run.options, "reject_outliers": False}
-    equations, whitened = _dated_equations(run, record, chosen.changes, noise, [*free, *held])
+    equations, whitened = _dated_equations(run, record, chosen.changes, noise, rates, [*free, *held])
     fit = adjust(screened, equations, [*rates, *free])
     noise = Noise(*np.multiply(noise, (fit.scatter or 1) ** 2))
     return Solved(run, record, chosen.intervals, fit, whitened, passes, chosen.changes, noise)
@@ -190,26 +201,31 @@ def _centring(intervals: Intervals, weights: Floats) -> Callable[[Floats], Float
     return whitened
 
 
-def group_shares(intervals: Intervals) -> dict[int, Floats]:
-    """For each group that has an interval, the weights that make its mean rate."""
-    shares, group = intervals.shares(), intervals.group
-    return {number: shares * (group == number) for number in np.unique(group).tolist()}
+def group_means(record: Record, changes: Changes, free: Collection[str]) -> Iterator[tuple[str, Floats, Floats]]:
+    """For each group that has an interval: its rate's name, the weights that make its mean, and that mean's variances.
+
+    A ``free`` rate is the mean that the clock really had, so the random walk is part of it and no error. A rate that is
+    held was found at another time, and the walk has taken the clock away from it.
+    """
+    shares, group = changes.intervals.shares(), changes.intervals.group
+    for number in np.unique(group):
+        name, share = record.readings.rate_names[number], shares * (group == number)
+        yield name, share, changes.mean_variances(share) * [1, 1, name not in free and "rate" not in free]
 
 
 def _dated_equations(
-    run: Run, record: Record, changes: Changes, noise: Noise, terms: Sequence[str]
+    run: Run, record: Record, changes: Changes, noise: Noise, rates: Sequence[str], terms: Sequence[str]
 ) -> tuple[Equations, Callable[[Floats], Floats]]:
     """One equation for each change of rate, made independent of the others; and one for each group's mean rate."""
     intervals, factor = changes.intervals, changes.factor(noise)
     if factor is None:
         remedy = "Set options.average, so that corrections which are close in time count as one."
         raise InputError("the intervals are too unequal to be weighed against each other", remedy)
-    shares = group_shares(intervals)
-    names = [record.readings.rate_names[number] for number in shares]
+    names, shares, variances = zip(*group_means(record, changes, rates), strict=True)
     if lost := [name for name in record.readings.rate_names if name not in names]:
         run.warn("unmatched", f"No interval determines {listed(lost)}: a group needs two corrections in a row.")
-    scales = np.array([changes.mean_variances(share) @ noise for share in shares.values()]) ** -0.5
-    means = np.array(list(shares.values())) * scales[:, None]
+    scales = (np.array(variances) @ noise) ** -0.5
+    means = np.array(shares) * scales[:, None]
 
     def whitened(columns: Floats) -> Floats:
         return whiten(factor, changes.of_rates @ columns)

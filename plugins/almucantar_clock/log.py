@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import attrs
 import numpy as np
 
@@ -27,11 +29,11 @@ class Log:
     memory: float
 
     @classmethod
-    def of(cls, mjd: Floats, values: Floats, *, memory: float, longest_gap: float | None = None) -> Log:
-        """From readings in order of time. By default a gap is over an hour, and over four of the usual steps."""
+    def of(cls, mjd: Floats, values: Floats, *, memory: float, longest_gap: float = math.inf) -> Log:
+        """From readings in order of time. A longer step than ``longest_gap`` is a gap."""
         steps = np.diff(mjd)
         step = usual_step(steps)
-        long = np.flatnonzero(steps > (max(4.01 * step, 1 / 24) if longest_gap is None else longest_gap))
+        long = np.flatnonzero(steps > longest_gap)
         gaps = np.column_stack([[-1e7, *mjd[long], mjd[-1] + step], [mjd[0] - step, *mjd[long + 1], 1e7]])
         integrals = np.zeros(len(mjd))
         steps *= values[1:] + values[:-1]

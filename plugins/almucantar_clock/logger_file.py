@@ -1,6 +1,6 @@
 """A logger's file: a time and some numbers on each of up to 50 million lines, read a piece at a time.
 
-A short file with a header is left to the core's reader, which knows more spellings.
+A short file with a header is left to the core's reader, which knows more spellings, unless it has bare Unix times.
 """
 
 from __future__ import annotations
@@ -34,18 +34,23 @@ _CLOCK_NAMES = {"correction", "clock_correction", "offset", "drift"}
 _TEXT_NAMES = {"group", "date", "note", "notes", "comment", "remark", "remarks"}
 _HEADER_CELL = re.compile(r"[^\s\[(]+(?: ?\[[^\]]*\]| ?\([^)]*\))?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(Z?)")
+_SECONDS = re.compile(r"(?!mjd)[^\[(]+([\[(]s[\])])?", re.IGNORECASE)  # a header with no other unit
 _BLANKS = ("", "nan", "na", "n/a", "null", "none")
 
 
 @attrs.frozen
 class _Layout:
-    """``separator`` is None for white space. ``zone`` is None for times that are numbers, else their Z or nothing."""
+    """``separator`` is None for white space. ``zone`` is None for times that are numbers, else their Z or nothing.
+
+    ``unix`` says that the times were known as Unix times by their size alone.
+    """
 
     headers: tuple[str, ...]
     separator: str | None
     first_line: int
     zone: str | None
     named: bool
+    unix: bool
 
     def cells(self, line: str) -> list[str]:
         return _cells(line, self.separator)
@@ -97,17 +102,20 @@ def _layout(head: str) -> _Layout | None:
     at, separator, cells = next(rows, (0, None, []))
     if not cells:
         return None
+    times = [time for _, line in lines[at:] if _is_number(time := _cells(line, separator)[0])]
+    unix = 2 * sum(_UNIX_TIMES[0] < float(time) < _UNIX_TIMES[1] for time in times) > len(times)
     for number, line in lines[:at]:
         if headers := _headers(line, separator):
             iso = _ISO.fullmatch(cells[0])
-            return _Layout(headers, separator, number + 1, iso and iso[1], True)
-    if len(cells) > MOST_UNNAMED or any(len(_cells(line, separator)) == len(cells) for _, line in lines[:at][-1:]):
+            unix = unix and bool(_SECONDS.fullmatch(headers[0]))
+            return _Layout(headers, separator, number + 1, iso and iso[1], named=True, unix=unix)
+    if any(len(_cells(line, separator)) == len(cells) for _, line in lines[:at][-1:]):
         return None  # that line is someone else's header
-    times = [time for _, line in lines[at:] if _is_number(time := _cells(line, separator)[0])]
-    if 2 * sum(_UNIX_TIMES[0] < float(time) < _UNIX_TIMES[1] for time in times) <= len(times):
+    if not unix or len(cells) > MOST_UNNAMED:
         return None
     first = next(number for number, line in lines if _is_number(_cells(line, separator)[0]))  # a row, if a bad one
-    return _Layout(("time [unix]", *(f"column_{n}" for n in range(2, len(cells) + 1))), separator, first, None, False)
+    headers = ("time", *(f"column_{n}" for n in range(2, len(cells) + 1)))
+    return _Layout(headers, separator, first, None, named=False, unix=True)
 
 
 class LoggerReader(Reader):
@@ -115,7 +123,7 @@ class LoggerReader(Reader):
 
     def recognizes(self, path: Path, head: str) -> bool:
         layout = _layout(head)
-        return layout is not None and (not layout.named or path.stat().st_size > LONG_FILE)
+        return layout is not None and (layout.unix or path.stat().st_size > LONG_FILE)
 
     def read(self, path: Path) -> FieldBook:
         if path.stat().st_size > MOST_BYTES:
@@ -126,8 +134,8 @@ class LoggerReader(Reader):
         notices: list[Notice] = []
         numbers, values = _read_rows(path, layout, notices)
         headers = list(layout.headers)
-        if layout.zone is not None:
-            headers[0] = "time [unix]" if layout.zone else "time [mjd]"
+        if layout.unix or layout.zone is not None:
+            headers[0] = "time [mjd]" if layout.zone == "" else "time [unix]"
         columns = dict(zip(headers, values, strict=True))
         if "" in columns and np.isnan(columns[""]).all():  # every line ends in a separator
             del columns[""]

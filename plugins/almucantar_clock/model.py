@@ -15,6 +15,7 @@ from almucantar import FieldBook, InputError, Registry, Result
 from almucantar.plugin import ClockModel, Floats, Location, located, prepare
 from almucantar_clock.log import Log
 from almucantar_clock.noise import Noise
+from almucantar_clock.readings import ASSUMED_SIGN
 from almucantar_clock.terms import Forcing
 
 METHOD = "clock-barometric"
@@ -57,9 +58,9 @@ class Stretch:
 class FittedClock(ClockModel):
     """What ``clock-barometric`` found, ready to be applied. Get one from ``FittedClock.of``.
 
-    The fitted terms are integrated over the logs. What they leave is carried between and beyond the corrections by
-    the best linear predictor for the clock's noise (kriging). A record of rates has one stretch of one correction,
-    and has ``rate`` among its coefficients.
+    Its attributes are not public. The fitted terms are integrated over the logs. What they leave is carried between
+    and beyond the corrections by the best linear predictor for the clock's noise (kriging). A record of rates has one
+    stretch of one correction, and has ``rate`` among its coefficients.
     """
 
     keeps: str | None
@@ -78,6 +79,9 @@ class FittedClock(ClockModel):
         with located(Location(None if isinstance(source, Result) else str(source))):
             if result.method != METHOD:
                 raise InputError(f"a result of {result.method} is not a clock model", f"Give one of {METHOD}.")
+            if any(notice.code == ASSUMED_SIGN for notice in result.warnings):
+                remedy = "Reduce the record with --set options.sign=gaining or --set options.sign=losing."
+                raise InputError("a clock whose sign was only assumed cannot give corrections", remedy)
             try:
                 return cls._from_data(result.details["model"])
             except InputError:

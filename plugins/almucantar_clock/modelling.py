@@ -23,10 +23,9 @@ def fitted_clock(solved: Solved) -> FittedClock:
         stretches, covariance = _stretches(solved), _covariance(solved, names)
     else:
         rate = _rate_at_epoch(solved)
-        coefficients, covariance = (
-            {**coefficients, "rate": solved.fit.values[rate]},
-            _covariance(solved, [*names, rate]),
-        )
+        coefficients = {**coefficients, "rate": solved.fit.values[rate]}
+        covariance = _covariance(solved, [*names, rate])
+        covariance[-1, -1] += solved.wander().get(rate, 0.0) ** 2
         if solved.noise is None:  # of undated rates it is not known how long a departure lasts, so it is taken to last
             covariance[-1, -1] += (solved.fit.scatter or USUAL_SCATTER) ** 2
         stretches = ()

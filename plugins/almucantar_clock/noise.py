@@ -105,7 +105,8 @@ def estimate_noise(changes: Changes, design: Floats, observed: Floats) -> Noise:
 
     The most likely variances are often zero in a short record, and errors that rest on them are too small. So the
     standard deviations are averaged over the restricted likelihood, with a prior that is even in the logarithms of
-    their ratios throughout the range that a record of this length can tell apart.
+    their ratios throughout the range that a record of this length can tell apart. The error of a mean rate rests on the
+    white noise, which the other two easily hide, so its prior is even in the level itself.
     """
     intervals, columns = changes.intervals, np.asfortranarray(np.column_stack([design, observed]))
     steps = max(float(np.ptp([intervals.start, intervals.end]) / np.median(intervals.days)), len(changes))
@@ -127,8 +128,10 @@ def estimate_noise(changes: Changes, design: Floats, observed: Floats) -> Noise:
         if (np.diff(inner) > 0.6 * np.diff(box)).all():
             break
         box = inner
-    chances = np.exp(scores - scores.max())
-    return Noise(*(chances @ np.sqrt(ratios * scales[:, None]) / chances.sum()) ** 2)
+    chances, levels = np.exp(scores - scores.max()), np.sqrt(ratios * scales[:, None])
+    means = np.average(levels, axis=0, weights=chances)
+    means[1] = np.average(levels[:, 1], weights=chances * levels[:, 1])
+    return Noise(*means**2)
 
 
 def _likelihood(changes: Changes, noise: Noise, columns: Floats) -> tuple[float, float]:

@@ -31,7 +31,7 @@ def _celsius(temperature: u.Quantity) -> Floats:
 
 
 def air_density(pressure: u.Quantity, temperature: u.Quantity, humidity: float | Floats = 0.0) -> u.Quantity:
-    """The density of air, by the approximate formula of OIML R 111. The relative ``humidity`` runs from 0 to 1."""
+    """The density of air, by a short form of the CIPM-2007 formula. The relative ``humidity`` runs from 0 to 1."""
     celsius = _celsius(temperature)
     vapour = 0.9 * humidity * np.exp(0.061 * celsius)
     return (_DRY_AIR * pressure.to_value(u.hPa) - vapour) / (273.15 + celsius) * (u.kg / u.m**3)

@@ -12,10 +12,11 @@ from almucantar.plugin import Budget, Estimate, Floats, Result, Series, Sheet, T
 from almucantar_clock import physics
 from almucantar_clock.estimates import digits_for
 from almucantar_clock.figures import figures
-from almucantar_clock.fitting import Solved, group_shares
+from almucantar_clock.fitting import Solved, group_means
 from almucantar_clock.model import date_text
 from almucantar_clock.modelling import fitted_clock
 from almucantar_clock.noise import NOISE_UNITS, Noise, whiten
+from almucantar_clock.readings import ASSUMED_SIGN
 from almucantar_clock.terms import CONDITION_UNITS, TERMS
 from almucantar_clock.verdicts import flags, warnings
 from almucantar_clock.worksheet import compensation, series_sheet, stability_sheet
@@ -51,17 +52,16 @@ def _references(solved: Solved) -> dict[str, Estimate]:
 def _rate_in_words(solved: Solved, result: Result) -> list[str]:
     if "rate" not in result.parameters:
         return []
-    rate, wander = result["rate"], 0.0
-    if solved.changes and solved.noise and rate.sigma is not None:
-        wander = math.sqrt(solved.changes.mean_variances(solved.intervals.shares())[2] * solved.noise.walk)
-    sigma = None if rate.sigma is None else math.sqrt(abs(rate.sigma.value**2 - wander**2)) * physics.RATE
+    rate = result["rate"]
     when = f" around {date_text(solved.record.forcing.epoch)}" * ("drift" in solved.coefficients)
     where = " under the reference conditions" * bool(_references(solved))
-    words = f"The clock {'loses' if rate.value > 0 else 'gains'} {Estimate(abs(rate.value), sigma)}{where}{when}"
-    if not wander:
+    words = f"The clock {'loses' if rate.value > 0 else 'gains'} {Estimate(abs(rate.value), rate.sigma)}{where}{when}"
+    if any(notice.code == ASSUMED_SIGN for notice in solved.run.notices):
+        words = f"If a rising offset means gaining, as was assumed, t{words[1:]}"
+    if "rate_wander" not in result:
         return [f"{words}."]
-    size = Estimate(wander * physics.RATE, digits=digits_for(wander))
-    return [f"{words}, on average. At either end of the record its rate has wandered some {size} from that."]
+    wander = f"At either end of it, the rate may have wandered from this by some {result['rate_wander']}."
+    return [f"{words}, on average over the record. {wander}"]
 
 
 def _derived(solved: Solved) -> dict[str, tuple[Estimate, Budget]]:
@@ -111,6 +111,10 @@ def _with_dates(solved: Solved, result: Result) -> dict[str, Any]:
     assert solved.noise is not None
     for (name, unit), variance in zip(NOISE_UNITS.items(), solved.noise, strict=True) if fit.scatter else ():
         statistics[name] = Estimate(math.sqrt(variance) * u.Unit(unit), digits=min(digits_for(math.sqrt(variance)), 9))
+    for name, wander in solved.wander().items() if fit.scatter else ():
+        statistics[name.replace("rate", "rate_wander", 1)] = Estimate(
+            wander * physics.RATE, digits=min(digits_for(wander), 9)
+        )
     budget = {name: _by_kind(solved, name, found) for name, found in result.budget.items()}
     return {"residuals": Sheet("Residuals, observed − computed", columns), "statistics": statistics, "budget": budget}
 
@@ -141,7 +145,6 @@ def _variances(solved: Solved, name: str) -> Floats:
     for unknown, amount in zip(fit.unknowns, fit.cofactor[fit.unknowns.index(name)], strict=True):
         moved += amount * (intervals.design[unknown] if unknown in TERMS else intervals.group == names.index(unknown))
     variances = changes.variances(whiten(factor, solved.whitened(moved[:, None]), transposed=True)[:, 0])
-    for share in group_shares(intervals).values():
-        of_mean = changes.mean_variances(share)
+    for _, share, of_mean in group_means(solved.record, changes, fit.unknowns):
         variances += of_mean * (share @ moved / (of_mean @ noise)) ** 2
     return variances

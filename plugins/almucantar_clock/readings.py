@@ -7,10 +7,23 @@ import re
 import attrs
 import numpy as np
 
-from almucantar.plugin import DAY, Floats, Indices, InputError, Mask, Measure, Observations, Run, located, suggest
+from almucantar.plugin import (
+    DAY,
+    Floats,
+    Indices,
+    InputError,
+    Mask,
+    Measure,
+    Notice,
+    Observations,
+    Run,
+    located,
+    suggest,
+)
 from almucantar_clock.fields import COLUMNS, UNNAMED
 from almucantar_clock.log import usual_step
 
+ASSUMED_SIGN = "assumed-sign"
 VALUE_COLUMNS = ("correction", "offset", "rate")
 _NAMEABLE = {name: f for f in COLUMNS if isinstance(f.kind, Measure) for name in (f.name, *f.aliases)}
 _COLUMNS_EXAMPLE = '--set options.columns="time, drift [s], amplitude [mrad]"'
@@ -203,12 +216,15 @@ def _out_of_order(run: Run, mjd: Floats, rows: Indices | slice, *, warn: bool) -
 
 
 def _sign(run: Run, column: str) -> int:
+    """Most loggers write the clock's reading minus true time."""
     if run.options["sign"] is None and column == "offset":
-        remedy = (
-            "If it rises while the clock gains, --set options.sign=gaining; "
-            "if it rises while the clock loses, as a correction does, --set options.sign=losing."
+        message = (
+            "The sign was ASSUMED: a rising offset was taken to mean that the clock gains. Loggers differ, and if "
+            "yours is the other way, the rate and every coefficient have the wrong sign. "
+            "Say which with --set options.sign=gaining or --set options.sign=losing."
         )
-        raise InputError("loggers differ in the sign of the clock's offset", remedy, run.observations.where())
+        run.notices.insert(0, Notice(ASSUMED_SIGN, message))
+        return -1
     return -1 if run.options["sign"] in ("gaining", "fast") else 1
 
 

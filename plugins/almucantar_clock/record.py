@@ -29,7 +29,7 @@ class Record:
     Attributes
     ----------
     average
-        The length in seconds of the blocks in which corrections were averaged, or 0.
+        The length in seconds of the blocks in which the readings were averaged, or 0.
     counts
         How many of the readings lie in each point, if they are corrections.
     """
@@ -56,7 +56,7 @@ def build_record(run: Run, readings: Readings, conditions: Conditions, terms: Co
         run.observations.refuse(blank, f"the row has no {TERMS[term].condition}", "Fill it in, or give it weight 0.")
     logged = [term for term in terms if term in forcing.logs and term not in given]
     if readings.column == "rate":
-        record = Record(readings, forcing, _of_rates(run, readings, forcing, every, given))
+        record = _of_rates(run, readings, forcing, every, given)
     else:
         record = _of_corrections(run, readings, forcing, every, logged)
     record = _where_logged(run, record, logged)
@@ -65,38 +65,57 @@ def build_record(run: Run, readings: Readings, conditions: Conditions, terms: Co
         raise InputError("the record has no interval that can be used", remedy, run.observations.where())
     if len(record.intervals) > MOST_INTERVALS and record.dated:
         cause = f"{len(record.intervals):,} intervals are over the limit of {MOST_INTERVALS:,}"
-        raise InputError(cause, "Give corrections, with a longer options.average.", run.observations.where())
+        raise InputError(cause, "Set a longer options.average.", run.observations.where())
     return record
 
 
 def _of_rates(
     run: Run, readings: Readings, forcing: Forcing, terms: Collection[str], given: Mapping[str, Floats]
-) -> Intervals:
-    start, end, count = readings.start, readings.end, len(readings.values)
+) -> Record:
+    start, end, count, average = readings.start, readings.end, len(readings.values), 0.0
     if start is None or end is None:
         for term in (term for term in terms if term not in given):
             raise InputError(f"{term} needs the dates of the rates", "Add 'start' and 'end'.", run.observations.where())
         order, start = np.arange(count), np.arange(0, 2 * count, 2, dtype=np.float64)
         end = start + 1
     else:
-        order = np.argsort(readings.group, kind="stable")
+        order, average = np.argsort(readings.group, kind="stable"), _block(run, end)
     start, end, group, rows = start[order], end[order], readings.group[order], readings.row(order)
-    pause = np.append(np.inf, np.where(group[1:] == group[:-1], start[1:] - end[:-1], np.inf))
-    remedy = "Check the dates. Rates of another clock or series need a group of their own."
-    run.observations.refuse(rows[pause < -_SAME_TIME], "the interval overlaps the one before it", remedy)
-
-    last = np.cumsum(1 + (pause > _SAME_TIME)) - 1
-    mjd, owner = np.empty(last[-1] + 1), np.empty(last[-1] + 1, dtype=np.intp)
-    mjd[last - 1], owner[last - 1] = start, np.arange(count)
-    mjd[last], owner[last] = end, np.arange(count)
-    points = Points(mjd, np.ones(len(mjd)), np.zeros(len(mjd)), rows[owner], group[owner], group[owner])
+    pause = _pauses(run, start, end, group, rows, may_repeat=bool(average))
+    rate, weight = readings.values[order], readings.weight[order]
     design = {
         term: np.nan_to_num(given[term][order])
         if term in given
         else (forcing.integral(term, end) - forcing.integral(term, start)) / (end - start)
         for term in terms
     }
-    return Intervals(points, last - 1, last, readings.values[order], readings.weight[order], design)
+    if average:
+        at = np.union1d(np.flatnonzero(pause > _SAME_TIME), _block_starts(start, average))
+        days = end - start
+        shares = days / np.repeat(np.add.reduceat(days, at), np.diff(at, append=count))
+        rate, weight = np.add.reduceat(shares * rate, at), 1 / np.add.reduceat(shares / weight, at)
+        design = {term: np.add.reduceat(shares * values, at) for term, values in design.items()}
+        start, end, group, rows, pause = start[at], np.maximum.reduceat(end, at), group[at], rows[at], pause[at]
+
+    last = np.cumsum(1 + (pause > _SAME_TIME)) - 1
+    mjd, owner = np.empty(last[-1] + 1), np.empty(last[-1] + 1, dtype=np.intp)
+    mjd[last - 1], owner[last - 1] = start, np.arange(len(rate))
+    mjd[last], owner[last] = end, np.arange(len(rate))
+    points = Points(mjd, np.ones(len(mjd)), np.zeros(len(mjd)), rows[owner], group[owner], group[owner])
+    return Record(readings, forcing, Intervals(points, last - 1, last, rate, weight, design), average)
+
+
+def _pauses(run: Run, start: Floats, end: Floats, group: Indices, rows: Indices, *, may_repeat: bool) -> Floats:
+    """The days before each interval since the one before it in its group. A logger may write an interval twice."""
+    pause = np.append(np.inf, np.where(group[1:] == group[:-1], start[1:] - end[:-1], np.inf))
+    overlaps = pause < -_SAME_TIME
+    if may_repeat and (repeats := overlaps & np.append(False, (start[1:] == start[:-1]) & (end[1:] == end[:-1]))).any():
+        where = rows_in_words(run.observations, rows[repeats])
+        run.warn("repeated-time", f"The time repeats that of another row on {where}. Such rows were averaged.")
+        overlaps &= ~repeats
+    remedy = "Check the dates. Rates of another clock or series need a group of their own."
+    run.observations.refuse(rows[overlaps], "the interval overlaps the one before it", remedy)
+    return pause
 
 
 def _of_corrections(
@@ -104,7 +123,7 @@ def _of_corrections(
 ) -> Record:
     mjd = readings.end
     assert mjd is not None
-    average = _usual_block(mjd) if run.options["average"] is None else run.options["average"]
+    average = _block(run, mjd)
     disturbed = np.flatnonzero(readings.group[1:] != readings.group[:-1]) + 1
     gap_edges = [np.searchsorted(mjd, forcing.logs[term].gaps + np.array([1e-7, -1e-7])).ravel() for term in logged]
     starts = np.unique(np.concatenate([[0], disturbed, *gap_edges, _block_starts(mjd, average)]))
@@ -131,8 +150,10 @@ def _of_corrections(
     return Record(readings, forcing, Intervals.between(points), average, counts)
 
 
-def _usual_block(mjd: Floats) -> float:
+def _block(run: Run, mjd: Floats) -> float:
     """A real clock has flicker noise and the periods of its wheels, so its noise over seconds misleads for days."""
+    if run.options["average"] is not None:
+        return float(run.options["average"])
     if len(mjd) <= _MOST_UNAVERAGED:
         return 0.0
     sample = mjd[:: len(mjd) // 100_000 + 1]
@@ -166,13 +187,13 @@ def _where_logged(run: Run, record: Record, logged: Collection[str]) -> Record:
     intervals = record.intervals
     kept: Mask = np.ones(len(intervals), dtype=bool)
     for term in logged:
-        if (lost := ~record.forcing.logs[term].covers(intervals.start, intervals.end)).any():
+        if (lost := kept & ~record.forcing.logs[term].covers(intervals.start, intervals.end)).any():
             message = (
                 f"The {TERMS[term].condition} was not read throughout {lost.sum():,} of {len(lost):,} intervals "
                 f"({intervals.days[lost].sum():.3g} days), which were left out. They end on "
                 f"{rows_in_words(run.observations, intervals.row[lost])}. To bridge gaps, set options.longest_gap."
             )
-            if lost.all():
+            if (lost == kept).all():
                 remedy = "Check the dates of the log, and options.longest_gap."
                 raise InputError(f"the log of the {TERMS[term].condition} covers no interval", remedy)
             run.warn("log-gap", message)

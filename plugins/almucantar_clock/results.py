@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterable
+import json
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import astropy.units as u
@@ -13,44 +15,54 @@ from almucantar import FieldBook, InputError, Result
 from almucantar.plugin import Location, Reader, located, read_text, table_from
 from almucantar_clock.model import METHOD
 
+_BETWEEN = re.compile(r"[\s,\[\]\x1a]*")
+
 
 def season(results: Iterable[Result]) -> FieldBook:
     """A field book of ``clock-barometric`` with one correction from each result. Give it ``options.weather``."""
-    return _book({Location(item=f"result {number}"): result for number, result in enumerate(results, 1)}, None)
+    return _book([(Location(item=f"result {number}"), result) for number, result in enumerate(results, 1)], None)
 
 
 class SeasonReader(Reader):
-    """What ``almucantar reduce NIGHTS... --json`` prints: one result on each line."""
+    """What ``almucantar reduce NIGHTS... --json`` prints, one result on each line; or those indented, or as a list."""
 
     name = "clock-results"
 
     def recognizes(self, path: Path, head: str) -> bool:
-        first = head.lstrip().partition("\n")[0]
-        return first.startswith('{"format":') and '"clock_correction":' in first
+        return bool(re.match(r'\s*\[?\s*\{.*"clock_correction"\s*:', head, re.DOTALL))
 
     def read(self, path: Path) -> FieldBook:
-        results = {}
-        for number, line in enumerate(read_text(path)[0].split("\n"), 1):
-            if line.strip():
-                try:
-                    results[Location(str(path), number)] = Result.from_json(line)
-                except InputError as error:
-                    raise InputError(
-                        error.faults[0].cause, error.faults[0].remedy, Location(str(path), number)
-                    ) from None
+        results = []
+        for where, text in _objects(path):
+            with located(where):
+                results.append((where, Result.from_json(text)))
         return _book(results, path)
 
 
-def _book(results: dict[Location, Result], file: Path | None) -> FieldBook:
+def _objects(path: Path) -> Iterator[tuple[Location, str]]:
+    text, end, line = read_text(path)[0], 0, 1
+    while (between := _BETWEEN.match(text, end)) and (start := between.end()) < len(text):
+        line += between[0].count("\n")
+        try:
+            end = json.JSONDecoder().raw_decode(text, start)[1]
+        except (ValueError, RecursionError) as error:
+            remedy = "Write the file again with 'almucantar reduce NIGHTS... --json'."
+            where = Location(str(path), getattr(error, "lineno", line))
+            raise InputError(f"this is not JSON: {getattr(error, 'msg', error)}", remedy, where) from None
+        yield Location(str(path), line), text[start:end]
+        line += text.count("\n", start, end)
+
+
+def _book(results: list[tuple[Location, Result]], file: Path | None) -> FieldBook:
     if not results:
         raise InputError("there are no results", "Give at least two.")
-    rows, keeps = [], next(iter(results.values())).details.get("clock", {}).get("keeps")
-    for where, result in results.items():
+    rows, keeps = [], results[0][1].details.get("clock", {}).get("keeps")
+    for where, result in results:
         with located(where):
             rows.append(_row(result, keeps))
     mjd, correction, sigma = np.array(rows).T
     columns = {"mjd": mjd, "correction [s]": correction} | ({"sigma [s]": sigma} if (sigma > 0).all() else {})
-    table = columns if file is None else table_from(columns, file=file, lines=[where.line for where in results])
+    table = columns if file is None else table_from(columns, file=file, lines=[where.line for where, _ in results])
     date = dt.date(1858, 11, 17) + dt.timedelta(days=int(mjd.min()))
     return FieldBook(METHOD, clock={"keeps": keeps, "date": date}, observations=table)
 

@@ -21,7 +21,10 @@ from almucantar_clock.terms import TERMS
 
 
 def simulate(run: Run, truth: Mapping[str, Any], noise: Any, rng: np.random.Generator) -> FieldBook:
-    """``noise`` is that of one correction or one rate. ``truth`` may give all three kinds; 0 silences them."""
+    """``noise`` is that of one correction or one rate. ``truth`` may give all three kinds; 0 silences them.
+
+    A true ``rate`` is the clock's mean over its group, as the fitted one is, so the random walk wanders about it.
+    """
     if "column_2" in run.observations:
         raise InputError("a logger's file without a header cannot be simulated", "Give it a header.")
     run = with_plain_columns(run)
@@ -84,14 +87,18 @@ def _free_running(readings: Readings, rates: Floats, noise: Noise, rng: np.rando
     gained = rates[readings.group] * days + rng.normal(size=count) * np.sqrt(noise.white * days)
     for number in range(len(rates)):
         own = np.flatnonzero(readings.group == number)
-        gained[own[1:]] += math.sqrt(noise.walk) * np.diff(_walked(mjd[own], rng))
+        if len(own) > 1 and np.ptp(since := mjd[own] - mjd[own[0]]):
+            walked = math.sqrt(noise.walk) * _walked(since, rng)
+            slope = np.polyfit(since, walked, 1, w=np.sqrt(readings.weight[own]))[0]
+            gained[own[1:]] += np.diff(walked - slope * since)
     return np.asarray(np.cumsum(gained) + rng.normal(size=count) * np.sqrt(noise.timing / readings.weight))
 
 
 def _rate_errors(intervals: Intervals, noise: Noise, rng: np.random.Generator) -> Floats:
-    points, days = intervals.points, intervals.days
-    phase = math.sqrt(noise.timing) * rng.normal(size=len(points.mjd))
+    points, days, group = intervals.points, intervals.days, intervals.group
+    timing, walked = math.sqrt(noise.timing) * rng.normal(size=len(points.mjd)), np.zeros(len(points.mjd))
     for number in np.unique(points.group):
-        phase[points.group == number] += math.sqrt(noise.walk) * _walked(points.mjd[points.group == number], rng)
-    white = rng.normal(size=len(days)) * np.sqrt(noise.white / (days * intervals.weight))
-    return np.asarray((phase[intervals.last] - phase[intervals.first]) / days + white)
+        walked[points.group == number] = math.sqrt(noise.walk) * _walked(points.mjd[points.group == number], rng)
+    of_timing, walk = ((phase[intervals.last] - phase[intervals.first]) / days for phase in (timing, walked))
+    walk -= np.bincount(group, intervals.shares() * walk)[group]
+    return np.asarray(of_timing + walk + rng.normal(size=len(days)) * np.sqrt(noise.white / (days * intervals.weight)))

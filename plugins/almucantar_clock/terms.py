@@ -27,7 +27,12 @@ TERMS = {
     term.name: term
     for term in (
         RateTerm("barometric_coefficient", "s / (d hPa)", "pressure", aliases=("pressure_coefficient",)),
-        RateTerm("density_coefficient", "m3 s / (d kg)", "density", aliases=("air_density_coefficient",)),
+        RateTerm(
+            "density_coefficient",
+            "m3 s / (d kg)",
+            "density",
+            aliases=("air_density_coefficient", "air_density", "density"),
+        ),
         RateTerm("temperature_coefficient", "s / (d K)", "temperature"),
         RateTerm("amplitude_coefficient", "s / (arcmin d)", "amplitude", aliases=("amplitude_linear", "amplitude")),
         RateTerm("amplitude_quadratic", "s / (arcmin2 d)", "amplitude", 2, ("amplitude_quadratic_coefficient",)),

@@ -16,8 +16,13 @@ _TEMPERATURE = "temperature_coefficient"
 
 
 def warnings(solved: Solved) -> Iterator[Notice]:
-    """The core's own, but for outliers among whitened residuals, which name no row; and those of a clock."""
-    yield from (notice for notice in solved.fit.notices() if not (solved.passes and notice.code == "outlier"))
+    """The core's own, and those of a clock.
+
+    Outliers among whitened residuals name no row. And a mean rate can be so sure that the coefficients make up all of
+    its error, which correlates it with them and does no harm.
+    """
+    moot = {"outlier", *["correlated"] * (not _coefficients_correlate(solved))} if solved.passes else set()
+    yield from (notice for notice in solved.fit.notices() if notice.code not in moot)
     yield from _gross_errors(solved)
     yield from _confounding(solved)
     fit = solved.fit
@@ -26,6 +31,13 @@ def warnings(solved: Solved) -> Iterator[Notice]:
         if fit.values[term] < -3 * (fit.scatter or 0) * np.sqrt(fit.cofactor[at, at]):
             message = "The clock gains as the air gets denser, which only an overcompensated pendulum does."
             yield Notice("sign", f"{message} Check options.sign: a rate is positive when the clock loses.")
+
+
+def _coefficients_correlate(solved: Solved) -> bool:
+    at = [number for number, name in enumerate(solved.fit.unknowns) if name in TERMS]
+    cofactor = solved.fit.cofactor[np.ix_(at, at)]
+    sigma = np.sqrt(np.diag(cofactor))
+    return bool((abs(np.triu(cofactor, 1)) > _TOGETHER * np.outer(sigma, sigma)).any())
 
 
 def flags(solved: Solved) -> Mask:
@@ -52,7 +64,7 @@ def _gross_errors(solved: Solved) -> Iterator[Notice]:
     if len(wrong := np.concatenate([found.intervals.row[found.wrong_intervals] for found in solved.passes])):
         rows = rows_in_words(table, np.sort(wrong))
         if points.correction is None:
-            yield Notice("outlier", f"The rate stands out from its neighbours in {rows}. {fate}")
+            yield Notice("outlier", f"The rate stands out from its neighbours in {block}{rows}. {fate}")
         else:
             message = (
                 f"The correction jumps before {block}{rows}. If the clock was set or touched, begin a new group there"

@@ -2,6 +2,7 @@
 
 import numpy as np
 from astropy.table import Table
+from scipy.integrate import cumulative_trapezoid
 from scipy.signal import lfilter
 
 import almucantar
@@ -27,9 +28,15 @@ class Clock:
         self.temperature = 15 + wandering(rng, count, step, 2)
         self.amplitude = 95 + wandering(rng, count, step, 4)
         rate = RATE + COEFFICIENT * (self.pressure - REFERENCE) + more(self)
-        rate += walk * np.sqrt(step) * np.cumsum(rng.normal(size=count))
+        self.walk = walk * np.sqrt(step) * np.cumsum(rng.normal(size=count))
+        rate += self.walk
         gains = (rate[1:] + rate[:-1]) / 2 * step + white * np.sqrt(step) * rng.normal(size=count - 1)
         self.correction = np.append(0, np.cumsum(gains))
+
+    def steady_rate(self, steps):
+        """The slope through what the clock would show at these steps, with its random walk but no other noise."""
+        walked = cumulative_trapezoid(self.walk, self.days, initial=0)
+        return RATE + np.polyfit(self.days[steps], walked[steps], 1)[0]
 
     def nights(self, count, days):
         """The steps of so many evenings among the first ``days``, with cloudy ones between."""

@@ -11,10 +11,11 @@ import almucantar
 import almucantar_clock as clock
 from almucantar import Estimate, FieldBook, InputError
 from almucantar.testing import conformance
+from almucantar_clock import physics
 
 RATE = u.s / u.d
 PER_10_LINES = u.Unit(RATE / (10 * clock.PARIS_LINE))
-PER_INCH = u.Unit(RATE / (25.4 * clock.MM_HG))
+PER_INCH = u.Unit(RATE / (25.4 * u.Torr))
 PROBABLE = 0.6745
 
 test_conformance_of_the_rates = conformance("clock-barometric")
@@ -113,7 +114,7 @@ def test_twelve_weeks_of_the_sealed_clock():
 @pytest.mark.parametrize(("k", "printed"), [(0, 0.18), (1.34, 0.42)])
 def test_buoyancy_alone_and_bailys_pendulum(k, printed):
     """For a pendulum 8200 times as heavy as the air at 29.5 inches, per inch."""
-    density = 8200 * clock.air_density(29.5 * 25.4 * clock.MM_HG, 15 * u.deg_C)
+    density = 8200 * physics.air_density(29.5 * 25.4 * u.Torr, 15 * u.deg_C)
     found = clock.bessel_coefficient(density, k)
     assert found.to_value(PER_INCH) == pytest.approx(printed, abs=0.005)
     assert clock.carried_air(found, density) == pytest.approx(k, abs=1e-12)
@@ -141,7 +142,7 @@ def test_circular_error_is_the_elliptic_integral():
 
 
 def test_his_table_of_du_da():
-    found = clock.circular_error_slope([100, 98, 96, 94, 92, 90, 88] * u.arcmin).value
+    found = physics.circular_error_slope([100, 98, 96, 94, 92, 90, 88] * u.arcmin).value
     assert found == pytest.approx([0.091, 0.090, 0.088, 0.086, 0.084, 0.082, 0.080], abs=5e-4)
 
 
@@ -156,9 +157,9 @@ def test_beckers_formula_is_isochronous_at_87_4():
 
 
 def test_self_compensation_at_120_mm():
-    direct, slope = 0.015 * RATE / clock.MM_HG, 0.10 * RATE / u.arcmin
+    direct, slope = 0.015 * RATE / u.Torr, 0.10 * RATE / u.arcmin
     found = clock.self_compensation_pressure(direct, 0.18, 100 * u.arcmin, slope)
-    assert found.to_value(clock.MM_HG) == pytest.approx(120)
+    assert found.to_value(u.Torr) == pytest.approx(120)
     with pytest.raises(InputError, match="at no pressure"):
         clock.self_compensation_pressure(direct, 0.18, 100 * u.arcmin, -slope)
 
@@ -167,9 +168,7 @@ def test_the_exponent_of_his_first_trials():
     """They gave 0.36′ of 40′ for a twentieth of the pressure, so f = 0.18; his five values scatter by 0.02."""
     result = almucantar.reduce(almucantar.example("berlin-amplitude"))
     assert result["amplitude_exponent"].value.value == pytest.approx(0.18, abs=0.005)
-    assert result["self_compensation_pressure"].value.to_value(clock.MM_HG) == pytest.approx(
-        120, abs=120 * 0.005 / 0.18
-    )
+    assert result["self_compensation_pressure"].value.to_value(u.Torr) == pytest.approx(120, abs=120 * 0.005 / 0.18)
     assert result.sheet("When")["change_of_amplitude"].value == pytest.approx(-0.9, abs=0.05)
     assert not result.warnings
 
@@ -182,12 +181,24 @@ def test_two_amplitudes_give_his_quotient_of_logarithms():
 
 def test_air_density():
     """The standard atmosphere; and CIPM-2007 at 20 °C and 50 %, which the short formula meets to 2 parts in 10,000."""
-    assert clock.air_density(1013.25 * u.hPa, 288.15 * u.K).value == pytest.approx(1.225, abs=5e-4)
-    assert clock.air_density(1013.25 * u.hPa, 20 * u.deg_C, 0.5).value == pytest.approx(1.1993, abs=3e-4)
+    assert physics.air_density(1013.25 * u.hPa, 288.15 * u.K).value == pytest.approx(1.225, abs=5e-4)
+    assert physics.air_density(1013.25 * u.hPa, 20 * u.deg_C, 0.5).value == pytest.approx(1.1993, abs=3e-4)
+
+
+@pytest.mark.parametrize(("celsius", "humidity"), [(5, 0.9), (15, 0.3), (27, 0.8)])
+def test_moist_air_is_a_mixture_of_ideal_gases(celsius, humidity):
+    """With Buck's vapour pressure. Real air is up to 6 parts in 10,000 denser."""
+    vapour = humidity * 6.1121 * np.exp((18.678 - celsius / 234.5) * celsius / (257.14 + celsius))
+    ideal = 100 * ((1000 - vapour) * 0.028964 + vapour * 0.018016) / (8.31446 * (celsius + 273.15))
+    assert physics.air_density(1000 * u.hPa, celsius * u.deg_C, humidity).value == pytest.approx(ideal, rel=6e-4)
 
 
 def test_a_mercury_barometer():
-    """The usual reductions for a brass scale: −0.000163 of the reading for each °C, and none for inches at 28.6 °F."""
-    assert clock.reduce_barometer(760 * clock.MM_HG, 20 * u.deg_C).value == pytest.approx(757.53, abs=0.01)
-    english = clock.reduce_barometer(30 * u.one, 28.63 * u.imperial.deg_F, scale_temperature=62 * u.imperial.deg_F)
-    assert english.value == pytest.approx(30, abs=5e-4)
+    """The CRC Handbook's table for 760 mm, as the University of Wisconsin's chemistry pages quote it; and the table
+    for inches on a brass scale at tzweather.org.
+    """
+    metric = physics.reduce_barometer(760 * u.one, [20, 21, 22, 23] * u.deg_C)
+    assert 760 - metric.value == pytest.approx([2.47, 2.60, 2.72, 2.84], abs=0.005)
+    fahrenheit = u.imperial.deg_F
+    english = physics.reduce_barometer(30 * u.one, [40, 42, 44, 46] * fahrenheit, scale_temperature=62 * fahrenheit)
+    assert 30 - english.value == pytest.approx([0.031, 0.036, 0.042, 0.047], abs=5e-4)

@@ -142,6 +142,23 @@ def test_a_gap_in_the_log_costs_its_intervals_and_no_accuracy(clock, nights):
     assert bridged["intervals"].value == 29 > result["intervals"].value
 
 
+def test_a_barometer_that_is_read_only_by_day_serves_nightly_corrections(clock, nights):
+    hour = np.arange(len(clock.mjd)) % 24
+    result = almucantar.reduce(clock.book(nights, weather=clock.log((hour >= 7) & (hour <= 22))))
+    assert (result["intervals"].value, codes(result)) == (29, set())
+    assert abs(pull(result, "barometric_coefficient", COEFFICIENT)) < 3
+
+
+def test_a_mean_rate_that_is_very_sure_is_no_cause_for_a_warning():
+    clock = Clock(0, 60, walk=0.02)
+    assert not almucantar.reduce(clock.book(clock.timed(np.arange(1441), 0), reference_pressure="1000 hPa")).warnings
+
+
+def test_a_slip_of_the_pen_in_the_log_is_named(clock, nights):
+    clock.pressure[700] -= 100
+    assert "row 701 of the log" in message(almucantar.reduce(clock.book(nights)), "pressure")
+
+
 def test_a_held_coefficient_is_taken_out_and_enters_the_budget():
     clock = Clock(4, 60, more=lambda clock: 0.03 * (clock.temperature - 15))
     log = clock.log(**{"temperature [C]": clock.temperature})
@@ -206,7 +223,6 @@ class TestConfounding:
     [
         ("pressure [hPa], weight\n1000, 1", None, "neither rates nor corrections"),
         ("correction [s]\n1\n2", None, "no times"),
-        ("mjd, drift [s]\n60000, 1\n60001, 2", None, "options.sign=gaining"),
         ("mjd, correction [s], rate [s/d]\n60000, 1, 1", None, "both 'correction' and 'rate'"),
         ("mjd, correction [s]\n60000, 1", None, "no interval"),
         ("mjd, correction [s]\n60000, 1\n60001, 2", BOTH, "needs the pressure"),

@@ -5,7 +5,7 @@ import pytest
 
 import almucantar
 from almucantar import InputError
-from almucantar_clock import logger_file
+from almucantar_clock import FittedClock, combine, compensate, logger_file
 from plugins.clock.clock_peer import COEFFICIENT, RATE, Clock, codes, message, pull
 
 NAMED = {"options.columns": "time, drift [ms], pressure [hPa]", "options.sign": "gaining"}
@@ -27,13 +27,41 @@ def rate_of(path, **settings):
     return almucantar.reduce(path, settings={"options.sign": "losing", **settings})["rate"].value.value
 
 
-def test_trinity_is_refused_until_its_sign_is_given(command, trinity):
-    assert "options.sign=gaining" in command("reduce", trinity, status=2).stderr
-    result = json.loads(command("reduce", trinity, "--set", "options.sign=gaining", "--json").stdout)
+def test_trinity_is_read_as_it_is(command, trinity):
+    result = json.loads(command("reduce", trinity, "--json").stdout)
+    assert result["warnings"][0]["code"] == "assumed-sign"
+    assert result["parameters"]["rate"]["sigma"] < 0.005
     unix, drift, _ = np.loadtxt(trinity).T
     assert result["parameters"]["rate"]["value"] == pytest.approx(-np.polyfit(unix / 86400, drift, 1)[0], abs=1e-5)
     assert result["parameters"]["rate"]["value"] == pytest.approx(-0.085, abs=5e-4)
     assert any(w["code"] == "repeated-time" and "88 rows" in w["message"] for w in result["warnings"])
+
+
+def test_an_assumed_sign_is_never_passed_on_in_silence(tmp_path):
+    (path := tmp_path / "log.txt").write_text("\n".join([*ROWS, ""]))
+    assumed, gaining, losing = (
+        almucantar.reduce(path, settings={"options.sign": s}) for s in (None, "gaining", "losing")
+    )
+    assert assumed["rate"].value == gaining["rate"].value == -losing["rate"].value < 0
+    assert "assumed" in assumed.advice[0]
+    assert "assumed-sign" not in codes(gaining) | codes(losing)
+    assert "assumed-sign" in codes(combine([gaining, assumed], "rate"))
+    assert "ASSUMED" in compensate(path).note
+    with pytest.raises(InputError, match="sign was only assumed"):
+        FittedClock.of(almucantar.Result.from_json(assumed.to_json()))
+
+
+def test_a_logger_of_rates_is_averaged_in_blocks():
+    """With a gap, and rows that repeat or run backward."""
+    clock = Clock(1, 20, step=1 / 1440, white=0.003)
+    rows = np.r_[:5000, 4990:9000, 12000:28800]
+    rates, pressure = np.diff(clock.correction) * 1440, (clock.pressure[1:] + clock.pressure[:-1]) / 2
+    table = {"mjd": clock.mjd[rows], "rate [s/d]": rates[rows], "pressure [hPa]": pressure[rows]}
+    result = almucantar.reduce(clock.book(table, weather=None))
+    assert (result["average"].value.value, codes(result)) == (7200, {"repeated-time"})
+    assert result["white_rate_noise"].value.value == pytest.approx(0.003, rel=0.2)
+    assert abs(pull(result, "barometric_coefficient", COEFFICIENT)) < 3
+    assert abs(pull(result, "rate", RATE)) < 3
 
 
 def test_trinitys_amplitude_acts_about_as_circular_error_does(trinity):
@@ -84,6 +112,13 @@ def test_other_spellings_of_a_log(tmp_path, small_pieces, change, encoding):
     (tmp_path / "log.txt").write_bytes(change(text).encode(encoding))
     hours, drift = np.arange(12), [float(row.split()[1]) for row in ROWS]
     assert rate_of(tmp_path / "log.txt") == pytest.approx(24 * np.polyfit(hours, drift, 1)[0])
+
+
+@pytest.mark.parametrize("time", ["time", "Timestamp", "unix_time", "time [s]"])
+def test_unix_times_need_no_unit(tmp_path, time):
+    (tmp_path / "log.txt").write_text("\n".join([f"{time} drift [s] amplitude [mrad]", *ROWS, ""]))
+    drift = [float(row.split()[1]) for row in ROWS]
+    assert rate_of(tmp_path / "log.txt") == pytest.approx(24 * np.polyfit(np.arange(12), drift, 1)[0])
 
 
 @pytest.mark.parametrize("stamp", ["2024-03-01T{:02}:00:00Z", "2024-03-01 {:02}:00:00.250", "2024-03-01T{:02}:00"])

@@ -77,6 +77,20 @@ def test_rates_need_one_correction_to_go_on_from():
     assert model.correction(clock.mjd)[0] == pytest.approx(5 + clock.correction, abs=1e-4)
 
 
+def test_a_forecast_from_dated_rates_allows_for_their_wander():
+    pulls = []
+    for seed in range(30):
+        clock = Clock(seed, 65, walk=0.01)
+        table = {"start [mjd]": clock.mjd[:1440:48], "end [mjd]": clock.mjd[48:1441:48]}
+        book = clock.book(table | {"rate [s/d]": np.diff(clock.correction[:1441:48]) / 2})
+        anchor = {"correction": f"{clock.correction[1440]} s", "date": "2023-04-26", "epoch": "2023-04-26 00:00"}
+        correction, sigma = FittedClock.of(
+            almucantar.reduce(book, settings={f"clock.{key}": value for key, value in anchor.items()})
+        ).correction(clock.mjd[-1:])
+        pulls.append((correction - clock.correction[-1]) / sigma)
+    assert np.sqrt(np.mean(np.square(pulls))) == pytest.approx(1, abs=0.4)  # 3 σ for 30 runs
+
+
 def test_times_as_text_in_the_clocks_zone_or_as_time():
     clock = Clock(0, 30)
     book = clock.book(clock.timed(np.arange(0, 600, 24), 0)).with_settings({"clock.keeps": "America/New_York"})
@@ -139,6 +153,13 @@ def test_a_season_of_zinger_nights_and_back(tmp_path, keeps, latitude, east):
     assert fit["barometric_coefficient"].sigma.value < 0.1 * COEFFICIENT
     in_memory = almucantar.reduce(season(results), settings={"options.weather": clock.log()})
     assert in_memory["rate"].value.value == pytest.approx(fit["rate"].value.value)
+
+    listed = json.dumps([json.loads(result.to_json()) for result in results], indent=1, sort_keys=True)
+    (tmp_path / "season.json").write_text(listed)
+    assert almucantar.reduce(tmp_path / "clock.toml")["rate"].value == fit["rate"].value
+    (tmp_path / "season.json").write_text(listed[:-99])
+    with pytest.raises(InputError, match=r"season.json, line \d+: this is not JSON"):
+        almucantar.reduce(tmp_path / "clock.toml")
 
     fit.save(tmp_path / "model.json")
     later = night(39, **{"clock.model": str(tmp_path / "model.json")})

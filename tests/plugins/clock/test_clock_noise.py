@@ -51,7 +51,10 @@ def test_the_fit_is_generalised_least_squares():
     of_rate = slope - slope @ forced * gain
     assert result["rate"].value.value == pytest.approx(of_rate @ observed, rel=1e-6)
     # The fit leaves out the slight correlation of the slope with the coefficient.
-    assert result["rate"].sigma.value == pytest.approx(np.sqrt(of_rate @ covariance @ of_rate), rel=0.02)
+    walk = levels[2] * covariances(days)[1]  # its slope belongs to the rate, but it also misleads the coefficient
+    variance = of_rate @ (covariance - walk) @ of_rate + (of_rate - slope) @ walk @ (of_rate - slope)
+    assert result["rate"].sigma.value == pytest.approx(np.sqrt(variance), rel=0.02)
+    assert result["rate_wander"].value.value == pytest.approx(np.sqrt(slope @ walk @ slope), rel=1e-6)
 
 
 def assert_honest(pulls, *, or_wider=False):
@@ -73,11 +76,14 @@ def test_coverage_of_the_fit_and_of_its_predictions(timing, white, walk):
         result = almucantar.reduce(clock.book(clock.timed(steps, timing)))
         asked = [steps[25] + 12, steps[-1] + 240]
         correction, sigma = FittedClock.of(result).correction(clock.mjd[asked])
-        own = pull(result, "barometric_coefficient", COEFFICIENT), pull(result, "rate", RATE)
-        pulls.append([*own, *(correction - clock.correction[asked]) / sigma])
+        own = pull(result, "barometric_coefficient", COEFFICIENT), pull(result, "rate", clock.steady_rate(steps))
+        at_end = (RATE + clock.walk[steps[-1]] - clock.steady_rate(steps)) / result["rate_wander"].value.value
+        pulls.append([*own, *(correction - clock.correction[asked]) / sigma, at_end])
         alarms += "outlier" in codes(result)
     assert_honest(np.array(pulls)[:, [0, 2]])
-    assert_honest(np.array(pulls)[:, [1, 3]], or_wider=not walk)  # a wander that cannot be excluded is allowed for
+    # A kind of noise that the record cannot exclude is allowed for.
+    assert_honest(np.array(pulls)[:, [3, 4]], or_wider=not walk)
+    assert_honest(np.array(pulls)[:, 1], or_wider=not white)
     assert alarms <= 3
 
 
@@ -86,7 +92,8 @@ def test_coverage_of_a_logger_that_is_averaged():
     for seed in range(60):
         clock = Clock(seed, 15, step=1 / 288, white=0.002, walk=0.02)
         result = almucantar.reduce(clock.book(clock.timed(np.arange(4321), 0.001)))
-        pulls.append([pull(result, "barometric_coefficient", COEFFICIENT), pull(result, "rate", RATE)])
+        rate = clock.steady_rate(slice(None))
+        pulls.append([pull(result, "barometric_coefficient", COEFFICIENT), pull(result, "rate", rate)])
     assert result["average"].value.value == 7200
     assert_honest(pulls)
 
