@@ -16,7 +16,7 @@ DEGREE = math.pi / 180
 ARCSEC = DEGREE / 3600
 SECOND_OF_TIME = 15 * ARCSEC
 DAY = 86400.0
-BLOCK = 8192  # rows whose working arrays fit the processor's cache
+BLOCK = 16384  # rows whose working arrays fit the processor's cache
 
 
 def floats(values: ArrayLike) -> Floats:

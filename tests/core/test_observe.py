@@ -57,7 +57,7 @@ def test_agrees_with_atco13_within_a_tenth_of_a_milliarcsecond(site, start, days
 
 
 def test_every_block_of_a_long_array_agrees():
-    stars, times = random_stars(30000), utc(60378.7 + np.random.default_rng(2).uniform(0, 0.6, 30000))
+    stars, times = random_stars(40000), utc(60378.7 + np.random.default_rng(2).uniform(0, 0.6, 40000))
     expected, model = atco13(stars[::97], times[::97], SITES[0])
     place = observe(stars, times, site_of(*SITES[0]), model=model)
     assert peers.separation(place.altitude.value[::97], place.azimuth.value[::97], *expected).max() < 0.1 * MAS
