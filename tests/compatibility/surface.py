@@ -1,4 +1,4 @@
-"""The public surface, one promise a line. ``python tests/compatibility/surface.py`` adds new ones to the pinned list."""
+"""The public surface, one promise a line. Run this file to add new ones to the pinned list."""
 
 import importlib
 import inspect
