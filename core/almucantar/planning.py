@@ -14,6 +14,7 @@ from almucantar.arrays import DAY, DEGREE, SECOND_OF_TIME, Floats, wrap
 from almucantar.checking import check
 from almucantar.errors import InputError, located
 from almucantar.fieldbook.kinds import Angle, Field, Integer, Many, Measure, Reading, Text
+from almucantar.report.numbers import decimals
 from almucantar.result import Result
 from almucantar.run import Run
 from almucantar.sheet import Estimate, Series, Sheet
@@ -136,10 +137,11 @@ def expected_errors(run: Run, programme: Any) -> dict[str, Estimate]:
         run.warn("inseparable", "This programme cannot separate all of the unknowns.")
         return {}
     errors = np.sqrt(np.diag(linear.cofactor)) * problem.noise
-    return {
-        f"expected_error[{name}]": Estimate(u.Quantity(error, p.unit).to(p.unit.replace("rad", "arcsec")))
+    found = {
+        name: u.Quantity(error, p.unit).to(p.unit.replace("rad", "arcsec"))
         for name, (p, _), error in zip(problem.names, problem.reported, errors, strict=False)
     }
+    return {f"expected_error[{name}]": Estimate(error, digits=decimals(error.value)) for name, error in found.items()}
 
 
 def programme_sheet(
