@@ -14,7 +14,7 @@ from almucantar.errors import AlmucantarError, InputError, Location, PluginError
 from almucantar.fieldbook.book import COMMON_COLUMNS, FieldBook, Origin
 from almucantar.fieldbook.reader import parse_book, read_book, read_entry
 from almucantar.fieldbook.tables import cell_text
-from almucantar.finishing import finish, with_comparison
+from almucantar.finishing import finish, finish_plan, with_comparison
 from almucantar.progress import progress
 from almucantar.registry import Registry, default_registry
 from almucantar.result import Result
@@ -88,7 +88,7 @@ def plan(
     """An observing programme for a field book's site and date, as its ``[plan]`` asks. It is in the ``worksheet``."""
     run = prepare(book, method=method, settings=settings, registry=registry)
     with located(Location(run.book.origin.file)):
-        return finish(run, run.method.plan(run))
+        return finish_plan(run, run.method.plan(run))
 
 
 def simulate(
@@ -129,7 +129,7 @@ def reduce_many(
 
     The list is in the order of ``books``. A book that fails has its error in its place, and spoils no other.
     """
-    sources = list(books)
+    sources = [books] if isinstance(books, str) else list(books)
     if executor is None:
         finished: Iterable[tuple[int, Result | AlmucantarError]] = (
             (at, _attempt(book, arguments)) for at, book in enumerate(sources)

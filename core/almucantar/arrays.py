@@ -13,6 +13,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 DEGREE = math.pi / 180
+ARCMIN = DEGREE / 60
 ARCSEC = DEGREE / 3600
 SECOND_OF_TIME = 15 * ARCSEC
 DAY = 86400.0

@@ -14,7 +14,7 @@ import numpy as np
 from almucantar.arrays import DEGREE, wrap
 from almucantar.errors import Faults, InputError, Location, Notice, quoted, suggest
 from almucantar.fieldbook import sections
-from almucantar.fieldbook.binding import read_columns, read_section, section_items
+from almucantar.fieldbook.binding import check_blanks, read_columns, read_section, section_items
 from almucantar.fieldbook.book import FORMAT, FieldBook
 from almucantar.fieldbook.dates import Stamp, to_date
 from almucantar.fieldbook.kinds import Field, Flag, Integer, Many, Rows, Text
@@ -110,6 +110,7 @@ class _Checker:
         observations = table.dated(clock, self.notices) if table else None
         values["options"] |= {name: side.dated(clock, self.notices) for name, side in side_tables.items()}
         clock = self.place_keys(clock, observations, values)
+        self.check_date(clock, observations)
         self.faults.check()
         assert targets is not None
         geodetic = values["site"]["geodetic_latitude"], values["site"]["geodetic_longitude"]
@@ -249,6 +250,7 @@ class _Checker:
         if raw.file not in (None, self.origin.file):
             self.files.append(Path(str(raw.file)))
         self.notices += raw.notices
+        self.notices += check_blanks(raw, fields.values(), self.faults)
         return _Table(raw, fields, read_columns(raw, fields.values(), self.faults))
 
     def resolve(self, names: Any, targets: Targets, table: RawTable) -> Any:
@@ -315,6 +317,14 @@ class _Checker:
             rate=rate,
             model=model,
         )
+
+    def check_date(self, clock: Clock, observations: Observations | None) -> None:
+        if self.book.get("clock.date") is None or not observations or "time" not in observations:
+            return
+        first = np.fmin.reduce(observations["time"], keepdims=True)
+        if np.isfinite(first[0]) and (date := clock.text(first)[0][:10]) != str(clock.date):
+            message = f"[clock] date is {clock.date}, but the table's first reading is dated {date}, which was used."
+            self.notices.append(Notice("date", message))
 
     def place_keys(
         self, clock: Clock, observations: Observations | None, values: Mapping[str, dict[str, Any]]

@@ -117,12 +117,12 @@ class Faults:
             raise InputError.of(sorted(unique, key=lambda fault: (fault.where.file or "", fault.where.line or 0)))
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
-    """A remedy that names the known word nearest to ``word``, or else all of them."""
+def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """A remedy that names the known word nearest to ``word``, or else says ``otherwise``, or names them all."""
     by_case = {name.casefold(): name for name in known}
     if near := difflib.get_close_matches(word.casefold()[:80], by_case, n=1):
         return f"Did you mean {by_case[near[0]]!r}?"
-    return f"Known: {', '.join(by_case.values())}." if by_case else "Remove it."
+    return otherwise or (f"Known: {', '.join(by_case.values())}." if by_case else "Remove it.")
 
 
 def quoted(value: object) -> str:

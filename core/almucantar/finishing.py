@@ -14,6 +14,7 @@ import attrs
 import numpy as np
 
 from almucantar.arrays import wrap
+from almucantar.report.content import time_scale
 from almucantar.result import Budget, Result, Term
 from almucantar.run import Run
 from almucantar.sheet import Estimate, Sheet
@@ -34,6 +35,20 @@ def finish(run: Run, result: Result) -> Result:
         details=details,
         provenance={**_provenance(run), **result.provenance},
     )
+
+
+def finish_plan(run: Run, result: Result) -> Result:
+    """A plan is printed and carried outside, so it says where and by which clock it holds."""
+    site, clock = run.site, run.clock
+    facts = [
+        Estimate(site.latitude, style="NS", digits=0),
+        None if site.longitude is None else Estimate(site.longitude, style="EW", digits=0),
+        clock.date,
+        clock.keeps and f"a clock on {time_scale(clock.keeps)}",
+    ]
+    heading = f"For {', '.join(str(fact) for fact in facts if fact)}."
+    result = finish(run, result)
+    return result.replace(title=result.title or "Observing programme", advice=[heading, *result.advice])
 
 
 def _with_deflection(result: Result, latitude: float, longitude: float) -> Result:

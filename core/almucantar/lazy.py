@@ -17,7 +17,8 @@ def lazy_exports(module: str, file: str) -> Callable[[str], object]:
 
     @cache
     def homes() -> dict[str, str]:
-        imports = (node for node in ast.walk(ast.parse(Path(file).read_bytes())) if isinstance(node, ast.ImportFrom))
+        blocks = (node for node in ast.parse(Path(file).read_bytes()).body if isinstance(node, ast.If))
+        imports = (node for block in blocks for node in block.body if isinstance(node, ast.ImportFrom))
         return {alias.name: node.module for node in imports if node.module for alias in node.names}
 
     def __getattr__(name: str) -> object:

@@ -81,7 +81,12 @@ class Method:
 
     def plan(self, run: Run) -> Result:
         """An observing programme, in the worksheet of a result that has no unknowns."""
-        raise InputError(f"the method {self.name} has nothing to plan", "Choose another.", run.where("method"))
+        able = [name for name, method in run.registry.methods.items() if type(method).plan is not Method.plan]
+        raise InputError(
+            f"the method {self.name} has nothing to plan",
+            f"These plan: {', '.join(able) or 'none'}.",
+            run.where("method"),
+        )
 
     def programme(self, run: Run) -> Any:
         """The plan as a table of observations with rough readings, which ``simulate`` uses if the book has none."""

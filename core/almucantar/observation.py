@@ -92,8 +92,10 @@ class Observations:
 
     def name_rows(self, rows: Mask | Indices) -> str:
         """``line 12`` or ``lines 12, 14 and 20``, for a message."""
-        lines = np.unique(self.lines[rows])
-        return f"{'row' if self._table.lines is None else 'line'}{'s' * (len(lines) > 1)} {listed(lines)}"
+        lines, noun = np.unique(self.lines[rows]), "row" if self._table.lines is None else "line"
+        if len(lines) > 6:
+            return f"{len(lines):,} rows, beginning with {noun}s {listed(lines[:3])}"
+        return f"{noun}{'s' * (len(lines) > 1)} {listed(lines)}"
 
     def refuse(self, rows: Mask | Indices, cause: str, remedy: str, column: str | None = None) -> None:
         """Raise an ``InputError`` that names each of ``rows``, if there are any."""

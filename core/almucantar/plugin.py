@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from almucantar.altitudes.programmes import ALMUCANTAR_PLAN_FIELDS, plan_all_round, plan_pairs
     from almucantar.api import prepare
     from almucantar.arrays import (
+        ARCMIN,
         ARCSEC,
         DAY,
         DEGREE,
@@ -70,6 +71,7 @@ if TYPE_CHECKING:
     from almucantar.progress import progress
     from almucantar.registry import default_registry
     from almucantar.report.export import csv_text
+    from almucantar.report.numbers import decimals
     from almucantar.result import Budget, Covariance, Result, Term
     from almucantar.run import Run
     from almucantar.sheet import Estimate, Figure, Layer, Series, Sheet, Style
@@ -81,12 +83,13 @@ if TYPE_CHECKING:
     from almucantar.sky.site import standard_atmosphere
     from almucantar.sky.sky import Sky
     from almucantar.sky.stars import Catalog, Stars
-    from almucantar.sky.vectors import angles, sin_cos, tangents, unit_vector
+    from almucantar.sky.vectors import angles, dot, normalized, sin_cos, tangents, unit_vector
 else:
     __getattr__ = lazy_exports(__name__, __file__)
 
 __all__ = [
     "ALMUCANTAR_PLAN_FIELDS",
+    "ARCMIN",
     "ARCSEC",
     "DAY",
     "DEGREE",
@@ -159,7 +162,9 @@ __all__ = [
     "complain",
     "crossings",
     "csv_text",
+    "decimals",
     "default_registry",
+    "dot",
     "equal_altitudes",
     "expected_errors",
     "fill_levels",
@@ -172,6 +177,7 @@ __all__ = [
     "located",
     "measured_altitudes",
     "night",
+    "normalized",
     "observed_pairs",
     "packaged_examples",
     "parse_settings",

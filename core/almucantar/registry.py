@@ -67,6 +67,7 @@ class Registry:
         self._unasked: dict[str, list[pluggy.HookImpl]] = {}
         self._recipe: tuple[Callable[..., Registry], tuple[Any, ...]]
         self.disabled: tuple[Plugin, ...] = ()
+        plugins = [plugins] if isinstance(plugins, str) else plugins
         plugins = [
             plugin.__name__ if isinstance(plugin, type(os)) and plugin.__spec__ else plugin for plugin in plugins
         ]
@@ -82,7 +83,7 @@ class Registry:
         """The plugins of the ``almucantar`` entry-point group, but for those named in ``disable``."""
         from importlib.metadata import entry_points
 
-        registry, unwanted = cls(), tuple(disable)
+        registry, unwanted = cls(), (disable,) if isinstance(disable, str) else tuple(disable)
         registry._recipe = (_discovered, (unwanted,))
         found = [(point, point.dist.name if point.dist else "") for point in entry_points(group="almucantar")]
         names = [point.name for point, _ in found]

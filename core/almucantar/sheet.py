@@ -94,10 +94,22 @@ class Sheet:
         return u.Quantity(series.values, series.unit) if series.values.dtype.kind in "fi" else series.values
 
     def to_table(self) -> Any:
-        """The columns as an astropy ``QTable``."""
+        """The columns as an astropy ``QTable``. Readings of a clock, in seconds, also come as ``NAME_of_day``."""
         from astropy.table import QTable
 
-        return QTable({name: self[name] if series.unit else series.values for name, series in self.columns.items()})
+        columns = self._for_export().items()
+        return QTable({name: u.Quantity(s.values, s.unit) if s.unit else s.values for name, s in columns})
+
+    def _for_export(self) -> dict[str, Series]:
+        """The columns, and after each that holds a clock's readings, those as the clock shows them."""
+        from almucantar.report.numbers import format_series
+
+        columns = {}
+        for name, series in self.columns.items():
+            columns[name] = series
+            if series.style == "clock":
+                columns[f"{name}_of_day"] = Series(format_series(attrs.evolve(series, digits=3), slice(None)))
+        return columns
 
 
 @attrs.frozen(eq=False)

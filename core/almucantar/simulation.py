@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from almucantar.adjust.problem import Problem, State
-from almucantar.arrays import SECOND_OF_TIME, Floats, wrap
+from almucantar.arrays import DEGREE, SECOND_OF_TIME, Floats, wrap
 from almucantar.errors import Location, located
 from almucantar.fieldbook.book import FieldBook
-from almucantar.fieldbook.kinds import measure_of
+from almucantar.fieldbook.kinds import Angle, measure_of
 
 if TYPE_CHECKING:
     from almucantar.adjust.equations import Equations, Values
@@ -73,6 +74,11 @@ def simulate_readings(
         for _ in range(25):
             miss = misses(readings)
             if not (unsettled := ~(abs(miss) < 1e-5 * np.min(equations.noise))).any():
+                kind = run.field(name).kind
+                if isinstance(kind, Angle) and kind.high - kind.low >= 360:  # a circle's reading
+                    readings = np.where(
+                        kind.allows(readings), readings, (readings - kind.low * DEGREE) % math.tau + kind.low * DEGREE
+                    )
                 book = run.with_column(name, readings).book_with(name)
                 if (
                     np.any(values.get("clock_rate", 0)) and book.get("clock.epoch") is None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -22,6 +21,8 @@ if TYPE_CHECKING:
     )
     from almucantar_clock.results import season
     from almucantar_clock.stability import Phase
+else:
+    __getattr__ = plugin.lazy_exports(__name__, __file__)
 
 ALMUCANTAR_API = 1
 __all__ = [
@@ -37,14 +38,6 @@ __all__ = [
     "season",
     "self_compensation_pressure",
 ]
-_MODULES = ("physics", "stability", "combining", "model", "results", "compensation")
-
-
-def __getattr__(name: str) -> object:
-    for module in _MODULES if name in __all__ else ():
-        if name in (names := vars(importlib.import_module(f"{__name__}.{module}"))):
-            return names[name]
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 @plugin.hookimpl

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 import astropy.units as u
@@ -10,6 +9,7 @@ import numpy as np
 
 from almucantar import FieldBook
 from almucantar.plugin import (
+    ARCMIN,
     GROUP,
     Equations,
     Estimate,
@@ -36,7 +36,6 @@ from almucantar_clock import physics
 from almucantar_clock.conditions import barometer
 from almucantar_clock.fields import AMPLITUDE, BAROMETER_TEMPERATURE, MERCURY, PRESSURE, TIME
 
-_ARCMIN = math.pi / 10800
 _EXPONENT = "amplitude_exponent"
 _ALIASES = {"exponent": _EXPONENT, "f": _EXPONENT}
 _MOST_GROUPS_NAMED = 8
@@ -78,8 +77,8 @@ class ClockAmplitude(Method):
             Parameter("amplitude", start, shown="arcmin", labels=labels, index=group),
             Parameter("barometer_offset", 0.0, "hPa", sigma=0.3, step=1e-4),
         ]
-        columns = {"pressure": Series(pressure, "hPa", digits=1), "amplitude": Series(observed / _ARCMIN, "arcmin")}
-        return Equations(residuals, parameters, shown="arcmin", noise=0.2 * _ARCMIN, columns=columns, ambiguous=False)
+        columns = {"pressure": Series(pressure, "hPa", digits=1), "amplitude": Series(observed / ARCMIN, "arcmin")}
+        return Equations(residuals, parameters, shown="arcmin", noise=0.2 * ARCMIN, columns=columns, ambiguous=False)
 
     def reduce(self, run: Run) -> Result:
         unknowns = [_ALIASES.get(name, name) for name in run.solve]
@@ -87,7 +86,7 @@ class ClockAmplitude(Method):
             cause = "the exponent cannot be determined: the pressure is the same in every row"
             raise InputError(cause, "Observe at several pressures.", run.observations.where())
         fit = adjust(run, self.equations(run), [*unknowns, "amplitude"])
-        amplitude = (run.options["amplitude"] or np.mean(run.observations["amplitude"])) / _ARCMIN * u.arcmin
+        amplitude = (run.options["amplitude"] or np.mean(run.observations["amplitude"])) / ARCMIN * u.arcmin
         slope = run.options["amplitude_coefficient"]
         slope = physics.circular_error_slope(amplitude) if slope is None else slope * physics.PER_AMPLITUDE
         derived, advice = {}, []
@@ -142,12 +141,12 @@ def _consequences(exponent: float, amplitude: u.Quantity, slope: u.Quantity) -> 
 
 
 def _figure(run: Run, fit: Fit) -> Figure:
-    pressure, amplitude = barometer(run, run.observations, None), run.observations["amplitude"] / _ARCMIN
+    pressure, amplitude = barometer(run, run.observations, None), run.observations["amplitude"] / ARCMIN
     labels, group = run.observations.groups("group")
     layers, references = [], _references(run)
     for number, (label, level) in enumerate(zip(labels, fit.members("amplitude")[0], strict=True)):
         own, name = group == number, (label or "observed") * (len(labels) <= _MOST_GROUPS_NAMED)
         along = np.geomspace(pressure[own].min(), pressure[own].max(), 50)
-        curve = _computed({**fit.values, "amplitude": level / _ARCMIN}, along, references[number])
+        curve = _computed({**fit.values, "amplitude": level / ARCMIN}, along, references[number])
         layers += [Layer("line", along, curve, label and name), Layer("points", pressure[own], amplitude[own], name)]
     return Figure("Amplitude against pressure", layers, "pressure [hPa]", "amplitude [′]")

@@ -8,8 +8,8 @@ import astropy.units as u
 import numpy as np
 
 from almucantar import Estimate, InputError, Notice, Result
-from almucantar.plugin import Series, Sheet
-from almucantar_clock.estimates import PROBABLE_ERROR, digits_for, in_old_units
+from almucantar.plugin import Series, Sheet, decimals
+from almucantar_clock.estimates import PROBABLE_ERROR, in_old_units
 from almucantar_clock.physics import PER_PRESSURE
 from almucantar_clock.readings import ASSUMED_SIGN
 
@@ -60,7 +60,7 @@ def combined(estimates: Mapping[str, Estimate], name: str) -> Result:
     if freedom and chdtrc(freedom, misfit) < 0.01:
         message = f"The series differ {np.sqrt(misfit / freedom):.1f} times as much as their errors allow"
         warnings.append(Notice("inconsistent", f"{message}, so the error of their mean is too small by as much."))
-    digits = digits_for(sigma)
+    digits = decimals(sigma)
     columns = {
         "series": Series(list(estimates)),
         name: Series(values, str(unit), style=first.style, digits=digits),

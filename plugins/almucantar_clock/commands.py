@@ -53,7 +53,8 @@ def compensate(
     from almucantar_clock import compensation
 
     sheet = compensation.compensate(file, solve=solve, settings=plugin.parse_settings(settings))
-    _warn(sheet.note.splitlines())
+    for line in sheet.note.splitlines():
+        plugin.complain(line, "Warning")
     columns = {f"{name} [{c.unit}]" if c.unit else name: c.values for name, c in sheet.columns.items()}
     for start in range(0, len(sheet), _ROWS_AT_ONCE):
         text = plugin.csv_text(
@@ -86,10 +87,6 @@ def _result(file: Path, solve: str | None, settings: list[str] | None) -> "Resul
         )
     else:
         result = almucantar.Result.load(file)
-    _warn([f"{file}: {notice.message}" for notice in result.warnings])
+    for notice in result.warnings:
+        plugin.complain(f"{file}: {notice.message}", "Warning")
     return result
-
-
-def _warn(messages: list[str]) -> None:
-    for message in messages:
-        typer.echo("Warning: " + "".join(sign if sign.isprintable() else "?" for sign in message), err=True)

@@ -9,13 +9,12 @@ import astropy.units as u
 import attrs
 import numpy as np
 
-from almucantar.plugin import Floats, InputError, Measure, Observations, Run
+from almucantar.plugin import ARCMIN, Floats, InputError, Measure, Observations, Run
 from almucantar_clock import physics
 from almucantar_clock.log import Log, usual_step
-from almucantar_clock.readings import Readings, dates, rows_in_words, with_dates_as_times
+from almucantar_clock.readings import Readings, dates, with_dates_as_times
 from almucantar_clock.terms import TERMS, Forcing
 
-_ARCMIN = math.pi / 10800
 _MOST_KEPT = 500_000  # readings of a log, once all have been integrated
 _WEATHER = 0.07  # the most that the pressure of open air leaves its median, as a share of it
 _MEMORY = {"pressure": 3.0, "density": 3.0, "temperature": 30.0, "amplitude": 30.0}  # days
@@ -93,7 +92,7 @@ class Conditions:
             self._check_pressure(found)
             room = self._at_rows(found, "temperature") if self._run.options["mercury_barometer"] else None
             return found, barometer(self._run, found, room)
-        return found, found[condition] / _ARCMIN if condition == "amplitude" else found[condition]
+        return found, found[condition] / ARCMIN if condition == "amplitude" else found[condition]
 
     def _missing(self, condition: str, term: str) -> InputError:
         remedy = f"Add a column {condition!r}, give a log as [options.weather], or name the file's options.columns."
@@ -145,7 +144,12 @@ class Conditions:
     def _reference(self, condition: str, mjd: Floats | None, values: Floats) -> float:
         """As the options give it; or else the mean of a log during the record, or of the values beside the rates."""
         if (stated := self._run.options[f"reference_{condition}"]) is not None:
-            return float(stated / _ARCMIN if condition == "amplitude" else stated)
+            reference = float(stated / ARCMIN if condition == "amplitude" else stated)
+            seen = values[~np.isnan(values)]
+            if condition == "pressure" and len(seen) and abs(reference - seen.mean()) > 0.15 * seen.mean():
+                message = f"reference_pressure is {reference:.0f} hPa, far from the record's {seen.mean():.0f} hPa."
+                self._run.warn("reference", f"{message} The rate holds there, by extrapolation. Check its unit.")
+            return reference
         start, end = self._readings.start, self._readings.end
         if mjd is None or start is None or end is None:
             known = ~np.isnan(values)
@@ -188,7 +192,7 @@ class Conditions:
             self._run.warn("pressure", f"{message} Check its unit (mmHg?), or give [site] height or options.sealed.")
         wild = (pressure < found * (1 - _WEATHER)) | (pressure > found * (1 + _WEATHER))
         if (wild := wild & (table["weight"] > 0) if table is self._own else wild).any():
-            where = f"{rows_in_words(table, wild)}{' of the log' * (table is not self._own)}"
+            where = f"{table.name_rows(wild)}{' of the log' * (table is not self._own)}"
             message = f"The pressure on {where} is farther from the median of {found:.0f} hPa than weather takes it."
             self._run.warn("pressure", f"{message} It was used: mend it or leave it blank, or give options.sealed.")
 

@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-import math
-
 import astropy.units as u
 
 from almucantar import Estimate
+from almucantar.plugin import decimals
 from almucantar_clock import physics
 
 PROBABLE_ERROR = 0.6745  # standard errors
 _OLD_UNITS = {"10_paris_lines": 10 * physics.PARIS_LINE, "10_mm": 10 * physics.MM_HG, "inch": 25.4 * physics.MM_HG}
-
-
-def digits_for(size: float) -> int:
-    """The decimals that show two digits of it."""
-    return max(1 - math.floor(math.log10(size)), 0) if size > 0 else 0
 
 
 def scaled(estimate: Estimate, factor: u.Quantity, unit: u.UnitBase) -> Estimate:
@@ -27,7 +21,5 @@ def in_old_units(coefficient: Estimate) -> dict[str, Estimate]:
     """A barometric coefficient as the observatories quoted it."""
     found = {f"per_{name}": scaled(coefficient, step, physics.RATE) for name, step in _OLD_UNITS.items()}
     if (sigma := found["per_10_paris_lines"].sigma) is not None:
-        found["probable_error_per_10_paris_lines"] = Estimate(
-            PROBABLE_ERROR * sigma, digits=digits_for(sigma.value) + 1
-        )
+        found["probable_error_per_10_paris_lines"] = Estimate(PROBABLE_ERROR * sigma, digits=decimals(sigma.value) + 1)
     return found

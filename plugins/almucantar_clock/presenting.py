@@ -8,9 +8,8 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from almucantar.plugin import Budget, Estimate, Floats, Result, Series, Sheet, Term, Values
+from almucantar.plugin import Budget, Estimate, Floats, Result, Series, Sheet, Term, Values, decimals
 from almucantar_clock import physics
-from almucantar_clock.estimates import digits_for
 from almucantar_clock.figures import figures
 from almucantar_clock.fitting import Solved, group_means
 from almucantar_clock.model import date_text
@@ -89,13 +88,13 @@ def _with_dates(solved: Solved, result: Result) -> dict[str, Any]:
     """The core saw whitened residuals; these are the ones that a clock's owner knows."""
     fit, intervals, whole, record = solved.fit, solved.intervals, solved.record.intervals, solved.record
     rms = math.sqrt(np.average((intervals.rate - solved.computed(intervals)) ** 2, weights=intervals.days))
-    digits, flagged = digits_for(max(rms, 1e-5)), flags(solved)
+    digits, flagged = decimals(max(rms, 1e-5)), flags(solved)
     columns = {"line": Series(solved.run.observations.lines[whole.row])}
     if record.readings.labels != [""]:
         columns["group"] = Series(np.array(record.readings.labels)[whole.group])
     columns |= {
         "until": Series([date_text(mjd) for mjd in whole.end.tolist()]),
-        "interval": Series(whole.days, "d", digits=digits_for(float(np.median(whole.days))) + 1),
+        "interval": Series(whole.days, "d", digits=decimals(float(np.median(whole.days))) + 1),
         "rate": Series(whole.rate, "s / d", style="signed", digits=digits),
         "residual": Series(whole.rate - solved.computed(whole), "s / d", style="signed", digits=digits),
         "studentised": Series(solved.passes[0].scores, style="signed", digits=1),
@@ -110,10 +109,10 @@ def _with_dates(solved: Solved, result: Result) -> dict[str, Any]:
     }
     assert solved.noise is not None
     for (name, unit), variance in zip(NOISE_UNITS.items(), solved.noise, strict=True) if fit.scatter else ():
-        statistics[name] = Estimate(math.sqrt(variance) * u.Unit(unit), digits=min(digits_for(math.sqrt(variance)), 9))
+        statistics[name] = Estimate(math.sqrt(variance) * u.Unit(unit), digits=min(decimals(math.sqrt(variance)), 9))
     for name, wander in solved.wander().items() if fit.scatter else ():
         statistics[name.replace("rate", "rate_wander", 1)] = Estimate(
-            wander * physics.RATE, digits=min(digits_for(wander), 9)
+            wander * physics.RATE, digits=min(decimals(wander), 9)
         )
     budget = {name: _by_kind(solved, name, found) for name, found in result.budget.items()}
     return {"residuals": Sheet("Residuals, observed − computed", columns), "statistics": statistics, "budget": budget}

@@ -70,7 +70,7 @@ def read(run: Run) -> Readings:
         raise InputError("the corrections have no times", "Add a column 'time'.", table.where())
     used = table["weight"] > 0
     if (blank := used & np.isnan(table[column])).any():
-        run.warn("blank", f"There is no {column} to fit on {rows_in_words(table, blank)}.")
+        run.warn("blank", f"There is no {column} to fit on {table.name_rows(blank)}.")
         used &= ~blank
     if end is not None:
         table.refuse(used & np.isnan(end), "the row has no time", "Fill it in, or remove the row.")
@@ -164,14 +164,6 @@ def with_dates_as_times(run: Run, table: Observations) -> Observations:
     return table.with_column("time", readings)
 
 
-def rows_in_words(table: Observations, rows: Mask | Indices) -> str:
-    """``name_rows``, but quick for millions."""
-    numbers = np.flatnonzero(rows) if rows.dtype == bool else rows
-    if len(numbers) <= 6:
-        return table.name_rows(numbers)
-    return f"{len(numbers):,} rows, beginning with {table.name_rows(numbers[:3])}"
-
-
 def _interval_dates(run: Run) -> tuple[Floats | None, Floats | None]:
     """A rate with one time holds around it, for the usual step but no farther than half way to the next."""
     table = run.observations
@@ -198,7 +190,7 @@ def _strays(run: Run, mjd: Floats) -> Mask:
     early, late = np.nanquantile(mjd[:: len(mjd) // 100_000 + 1], [0.02, 0.98])
     reach = 10 * (late - early) + 1
     if (stray := (mjd < early - reach) | (mjd > late + reach)).any():
-        rows = rows_in_words(run.observations, stray)
+        rows = run.observations.name_rows(stray)
         run.warn("stray-time", f"The time is far from all others on {rows}: left out.")
     return np.asarray(stray)
 
@@ -211,7 +203,7 @@ def _out_of_order(run: Run, mjd: Floats, rows: Indices | slice, *, warn: bool) -
         ("backward-time", backward, "The time runs backward on {}. The rows were put in order of time."),
     ):
         if warn and len(at := np.flatnonzero(found) + 1):
-            run.warn(code, message.format(rows_in_words(run.observations, at if isinstance(rows, slice) else rows[at])))
+            run.warn(code, message.format(run.observations.name_rows(at if isinstance(rows, slice) else rows[at])))
     return bool(backward.any())
 
 
@@ -232,8 +224,6 @@ def _groups(table: Observations, rows: Indices | slice, count: int) -> tuple[lis
     if "group" not in table:
         return [""], np.broadcast_to(np.intp(0), count)
     labels, index = table.groups("group")
-    if len(labels) > 1:
-        table.refuse(table["group"] == "", "the row has no group, though others have", "Fill it in.", "group")
     present, group = np.unique(index[rows], return_inverse=True)
     return [labels[number] for number in present], group
 

@@ -11,7 +11,7 @@ import numpy as np
 from almucantar.plugin import DAY, Floats, Indices, InputError, Mask, Run, progress
 from almucantar_clock.conditions import Conditions
 from almucantar_clock.intervals import Intervals, Points
-from almucantar_clock.readings import Readings, rows_in_words
+from almucantar_clock.readings import Readings
 from almucantar_clock.terms import AIR, TERMS, Forcing
 
 MOST_INTERVALS = 200_000
@@ -110,7 +110,7 @@ def _pauses(run: Run, start: Floats, end: Floats, group: Indices, rows: Indices,
     pause = np.append(np.inf, np.where(group[1:] == group[:-1], start[1:] - end[:-1], np.inf))
     overlaps = pause < -_SAME_TIME
     if may_repeat and (repeats := overlaps & np.append(False, (start[1:] == start[:-1]) & (end[1:] == end[:-1]))).any():
-        where = rows_in_words(run.observations, rows[repeats])
+        where = run.observations.name_rows(rows[repeats])
         run.warn("repeated-time", f"The time repeats that of another row on {where}. Such rows were averaged.")
         overlaps &= ~repeats
     remedy = "Check the dates. Rates of another clock or series need a group of their own."
@@ -191,7 +191,7 @@ def _where_logged(run: Run, record: Record, logged: Collection[str]) -> Record:
             message = (
                 f"The {TERMS[term].condition} was not read throughout {lost.sum():,} of {len(lost):,} intervals "
                 f"({intervals.days[lost].sum():.3g} days), which were left out. They end on "
-                f"{rows_in_words(run.observations, intervals.row[lost])}. To bridge gaps, set options.longest_gap."
+                f"{run.observations.name_rows(intervals.row[lost])}. To bridge gaps, set options.longest_gap."
             )
             if (lost == kept).all():
                 remedy = "Check the dates of the log, and options.longest_gap."

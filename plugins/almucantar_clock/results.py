@@ -36,6 +36,11 @@ class SeasonReader(Reader):
         for where, text in _objects(path):
             with located(where):
                 results.append((where, Result.from_json(text)))
+        if len(results) == 1:
+            raise InputError(
+                "this is a saved result, not a field book",
+                "Reduce its field book; or join several nights' results as a clock's record.",
+            )
         return _book(results, path)
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from almucantar.plugin import Floats, Mask, Notice
 from almucantar_clock.fitting import Solved, effect
-from almucantar_clock.readings import rows_in_words
 from almucantar_clock.terms import AIR, TERMS
 
 _TOGETHER = 0.7  # a correlation that leaves half of the variance of either to the other
@@ -59,10 +58,10 @@ def _gross_errors(solved: Solved) -> Iterator[Notice]:
         fate = "Left out, as the options ask."
     block = "the block that begins on " * bool(solved.record.average)
     if len(wrong := np.concatenate([points.row[found.wrong_points] for found in solved.passes])):
-        rows = rows_in_words(table, np.sort(wrong))
+        rows = table.name_rows(np.sort(wrong))
         yield Notice("outlier", f"The correction stands out from its neighbours in {block}{rows}. {fate}")
     if len(wrong := np.concatenate([found.intervals.row[found.wrong_intervals] for found in solved.passes])):
-        rows = rows_in_words(table, np.sort(wrong))
+        rows = table.name_rows(np.sort(wrong))
         if points.correction is None:
             yield Notice("outlier", f"The rate stands out from its neighbours in {block}{rows}. {fate}")
         else:

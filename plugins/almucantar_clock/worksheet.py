@@ -9,11 +9,11 @@ import astropy.units as u
 import attrs
 import numpy as np
 
-from almucantar.plugin import Estimate, InputError, Result, Series, Sheet, adjust
+from almucantar.plugin import Estimate, InputError, Result, Series, Sheet, adjust, decimals
 from almucantar_clock import physics
 from almucantar_clock.combining import combined
 from almucantar_clock.compensation import phases
-from almucantar_clock.estimates import digits_for, in_old_units, scaled
+from almucantar_clock.estimates import in_old_units, scaled
 from almucantar_clock.fitting import Solved, undated_equations
 from almucantar_clock.stability import Deviations
 from almucantar_clock.terms import AIR, TERMS
@@ -86,7 +86,7 @@ def stability_sheet(solved: Solved) -> Sheet | None:
     unit = u.d if taus[0] > 0.2 * u.d else u.s
     columns = {"tau": Series(taus.to_value(unit), str(unit), digits=2 if unit == u.d else None)}
     columns["terms"] = Series(found["allan"].count[enough])
-    digits = min(digits_for(found["allan"].deviation[enough].min().to_value(physics.RATE)) + 1, 9)
+    digits = min(decimals(found["allan"].deviation[enough].min().to_value(physics.RATE)) + 1, 9)
     for name, deviations in sorted(found.items()):
         by_tau = dict(zip(deviations.tau.value, deviations.deviation.to_value(physics.RATE), strict=True))
         columns[name] = Series([by_tau.get(tau, math.nan) for tau in taus.value], "s / d", digits=digits)

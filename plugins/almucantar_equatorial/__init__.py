@@ -9,17 +9,11 @@ from almucantar import plugin
 
 if TYPE_CHECKING:
     from almucantar_equatorial.model import PointingModel
+else:
+    __getattr__ = plugin.lazy_exports(__name__, __file__)
 
 ALMUCANTAR_API = 1
 __all__ = ["PointingModel"]
-
-
-def __getattr__(name: str) -> object:
-    if name != "PointingModel":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from almucantar_equatorial.model import PointingModel
-
-    return PointingModel
 
 
 @plugin.hookimpl

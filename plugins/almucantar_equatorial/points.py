@@ -43,7 +43,11 @@ _GROSS = DEGREE
 _FLIPPED = ("west", "W", "pierWest", "flipped", "following", "F", "KF", "K.F.")
 _NORMAL = ("east", "E", "pierEast", "normal", "preceding", "V", "KV", "K.V.")
 SIDE = Field(
-    "side", Choice(*_NORMAL, *_FLIPPED), "Of the pier, where the tube is.", aliases=("pier_side", "pier", "face")
+    "side",
+    Choice(*_NORMAL, *_FLIPPED),
+    "Of the pier, where the tube is.",
+    aliases=("pier_side", "pier", "face"),
+    filled=True,
 )
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from almucantar.plugin import (
-    ARCSEC,
+    ARCMIN,
     Angle,
     Choice,
     Field,
@@ -21,7 +21,6 @@ from almucantar.plugin import (
     Values,
 )
 
-ARCMIN = 60 * ARCSEC
 _DIP = 1.76 * ARCMIN  # times the root of the height in metres: the Nautical Almanac's, with the usual refraction
 _NOISE = {"sea": 0.5 * ARCMIN, "artificial": 0.2 * ARCMIN, "bubble": 2 * ARCMIN}
 

@@ -11,7 +11,7 @@ import attrs
 import erfa
 import numpy as np
 
-from almucantar.plugin import Floats, InputError, Mask, Notice, System, angles, tangents, unit_vector
+from almucantar.plugin import Floats, InputError, Mask, Notice, System, angles, dot, normalized, tangents, unit_vector
 from almucantar_precession.frames import IAU_1976_ADOPTED, Frame
 from almucantar_precession.systems import besselian, inverse, year_of
 
@@ -156,7 +156,7 @@ class _Side:
         return self._earth()[0] @ vectors * _LIGHT_YEARS_PER_AU if self.frame.place == "apparent" else 0.0
 
     def _without_e_terms(self, vectors: Floats) -> Floats:
-        return _unit(vectors * (1 + self.e_terms @ vectors) - self.e_terms[:, None])
+        return normalized(vectors * (1 + self.e_terms @ vectors) - self.e_terms[:, None])
 
     def _nutated(self, jd: Floats) -> Floats:
         mean = self.frame.system.mean_matrix(jd)
@@ -173,7 +173,7 @@ class _Side:
         """From the Earth's centre: after parallax, the Sun's deflection and aberration."""
         barycentric, heliocentric, velocity = self._earth()
         distance, from_sun = erfa.pn(heliocentric)
-        toward = _unit(vectors - np.where(parallax > 0, parallax, 0) * barycentric[:, None]).T
+        toward = normalized(vectors - np.where(parallax > 0, parallax, 0) * barycentric[:, None]).T
         bent = erfa.ldsun(toward, from_sun, distance)
         return np.asarray(erfa.ab(bent, velocity, distance, np.sqrt(1 - velocity @ velocity)).T)
 
@@ -194,8 +194,8 @@ def _sides(source: Frame, target: Frame, epoch: Floats) -> tuple[_Side, _Side]:
 def _carried(
     step: Callable[[Floats, Floats, Floats], Floats], place: Floats, motion: Floats, epoch: Floats, parallax: Floats
 ) -> tuple[Floats, Floats]:
-    now, later = step(place, epoch, parallax), step(_unit(place + motion), epoch + erfa.DJY, parallax)
-    return now, later / _dot(later, now) - now
+    now, later = step(place, epoch, parallax), step(normalized(place + motion), epoch + erfa.DJY, parallax)
+    return now, later / dot(later, now) - now
 
 
 def _moved(place: Floats, motion: Floats, years: Floats, entries: Entries) -> tuple[Floats, Floats, Floats, Floats]:
@@ -203,7 +203,7 @@ def _moved(place: Floats, motion: Floats, years: Floats, entries: Entries) -> tu
 
     A star moves straight through space if the last two are known, and otherwise evenly along a great circle.
     """
-    speed = np.sqrt(_dot(motion, motion))
+    speed = np.sqrt(dot(motion, motion))
     arc = speed * years
     along = place * np.cos(arc) + motion * years * np.sinc(arc / np.pi)
     onward = motion * np.cos(arc) - place * speed * np.sin(arc)
@@ -213,8 +213,8 @@ def _moved(place: Floats, motion: Floats, years: Floats, entries: Entries) -> tu
     scale = np.where(known, entries.parallax, np.nan) * _AU_PER_YEAR
     velocity = motion + place * entries.radial_velocity * scale
     position = place + velocity * years
-    distance = np.sqrt(_dot(position, position))
-    receding = _dot(velocity, position) / distance
+    distance = np.sqrt(dot(position, position))
+    receding = dot(velocity, position) / distance
     return (
         np.where(known, position / distance, along),
         np.where(known, (velocity - position * receding / distance) / distance, onward),
@@ -234,13 +234,5 @@ def _undo(shift: Callable[[Floats], Floats], vectors: Floats, passes: int = 5) -
     """The unit vectors that a small ``shift`` takes to ``vectors``. Each pass gains as many digits as it is small."""
     guess = vectors
     for _ in range(passes):
-        guess = _unit(guess + vectors - shift(guess))
+        guess = normalized(guess + vectors - shift(guess))
     return guess
-
-
-def _dot(a: Floats, b: Floats) -> Floats:
-    return np.asarray(np.einsum("in,in->n", a, b))
-
-
-def _unit(vectors: Floats) -> Floats:
-    return np.asarray(vectors / np.sqrt(_dot(vectors, vectors)))

@@ -59,7 +59,7 @@ def test_a_bare_table(books, command):
         (["reduce", "v.toml", "--set", "nothing"], "SECTION.KEY=VALUE"),
         (["reduce", "v.toml", "--set", "clock.rat=1 s/d"], "Did you mean 'rate'"),
         (["reduce", "v.toml", "--solve", "clock_corection"], "Did you mean 'clock_correction'"),
-        (["reduce", "v.toml", "--report", "v.toml"], "overwrite"),
+        (["reduce", "v.toml", "--report", "v.toml"], "End its name with .html"),
         (["reduce", "v.toml", "--report", "no/such/folder.html"], "cannot write"),
         (["reduce", "."], "cannot read"),
         (["simulate", "v.toml", "--truth", "latitud=48 00"], "Did you mean 'latitude'"),

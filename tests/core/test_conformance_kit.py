@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from almucantar import Estimate, FieldBook, Method
-from almucantar.plugin import DEGREE, Angle, Equations, Field, Parameter, Trial
+from almucantar.plugin import DEGREE, Angle, Equations, Field, Parameter, Trial, wrap
 from almucantar.testing import CHECKS, ConformanceError, check_method, measure_coverage
 
 
@@ -137,3 +137,14 @@ def test_coverage_of_a_mean_is_students():
     (found,) = measure_coverage(Sound(), 300)
     assert found.within_68 == pytest.approx(0.683, abs=0.081)
     assert found.within_95 == pytest.approx(0.95, abs=0.038)
+
+
+def test_a_simulated_reading_of_a_circle_stays_on_the_circle():
+    class Bearing(Sound):
+        columns = (Field("angle", Angle(0, 360), required=True),)
+
+        def equations(self, run):
+            plain = super().equations(run)
+            return attrs.evolve(plain, residuals=lambda values: wrap(plain.residuals(values)))
+
+    assert check_method(Bearing(), "truth") is None

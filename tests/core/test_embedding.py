@@ -189,3 +189,26 @@ def test_the_library_is_silent_offline_and_leaves_global_state_alone():
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+
+
+def test_a_masked_time_is_a_blank():
+    times = Time(STAMPS)
+    times[2] = np.ma.masked
+    with pytest.raises(InputError, match=r"row 3, column 'time'.*blank"):
+        assert_astrolabe({"target": ASTROLABE["target"], "time": times})
+
+
+@pytest.mark.parametrize("target", ["Vega", SkyCoord(10 * u.deg, 20 * u.deg)])
+def test_one_target_serves_every_row(target):
+    book = FieldBook("zinger", observations={"target": target, "time": STAMPS})
+    assert len(book.table) == 31
+    assert len(set(book.table.columns[0].cells)) == 1
+
+
+def test_one_name_is_not_taken_letter_by_letter():
+    assert list(almucantar.Registry("almucantar_zinger").methods) == ["zinger"]
+    assert len(almucantar.reduce_many("missing.toml")) == 1
+
+
+def test_an_exported_reading_is_also_given_as_the_clock_showed_it():
+    assert almucantar.reduce(almucantar.example("vienna-1865")).residuals.to_table()["time_of_day"][0] == "17:59:38.000"

@@ -127,3 +127,21 @@ def test_geodetic_coordinates_are_starts_and_give_the_deflection():
     found = [result[name].value.value for name in ("deflection_xi", "deflection_eta")]
     assert found == pytest.approx([3.6, -3.6 * 0.67718], abs=0.01)
     assert "'latitude' is missing" in said("simulated-astrolabe", {"site": site, "solve": "longitude"})
+
+
+def test_a_blank_cell_never_means_as_above():
+    with pytest.raises(InputError, match=r"row 2, column 'group'.*blank"):
+        almucantar.reduce(changed("simulated-zinger", group=lambda cells: [cells[0], "", *cells[2:]]))
+    with pytest.raises(InputError, match=r"row 2, column 'limb'.*blank"):
+        almucantar.reduce(changed("hannover-1883", limb=lambda _: ["LL"] + [""] * 9))
+    (notice,) = almucantar.reduce(changed("hannover-1883", weight=lambda _: ["2"] + ["-"] * 9)).warnings
+    assert "taken as 1" in notice.message
+
+
+def test_dates_in_the_table_that_disagree_with_the_clocks():
+    book = changed("hannover-1883", date=lambda _: ["1883 VI 3"] * 10)
+    assert "dated 1883-06-03" in almucantar.reduce(book).warnings[0].message
+
+
+def test_a_slip_in_one_end_of_the_bubble():
+    assert "unusual on row 1." in said("vienna-1865", change=("level_inner", 0, "13.1"))

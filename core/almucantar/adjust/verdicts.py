@@ -97,9 +97,7 @@ def describe_fit(
         message = "There are no more observations than unknowns: nothing checks them, and the fit gives no error."
         yield Notice("no-redundancy", message)
     elif factor := _STUDENT_95.get(solution.freedom):
-        message = (
-            f"With {solution.freedom} observation(s) to spare, 95 % confidence takes {factor} times the fit's error."
-        )
+        message = f"With only {solution.freedom} to spare, 95 % confidence takes {factor} times the fit's error."
         yield Notice("low-redundancy", message)
 
 
@@ -109,7 +107,7 @@ def _scatter(problem: Problem, solution: Solution, outliers: Mask) -> Iterator[N
     limit = 3 if equations.noise_basis == "stated" else 100 if equations.review else np.inf
     if ratio > limit and not solution.weights[outliers].any():
         scatter = Estimate(u.Quantity(ratio * problem.noise, equations.unit).to(equations.shown))
-        message = f"One observation scatters by {scatter}, which is {ratio:.0f} times what is expected of it."
+        message = f"The observations scatter by {scatter}, which is {ratio:.0f} times what is expected of them."
         yield Notice("large-scatter", f"{message} Look for a wrong star, a misread time or a wrong constant.")
 
 

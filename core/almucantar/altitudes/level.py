@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -56,10 +57,26 @@ def fill_levels(
             filled[rows] = 0
             continue
         if not len(known):
-            observations.refuse(rows[:1], "this passage has no level reading", "Give one for each passage.", column)
+            observations.refuse(
+                rows[:1],
+                "this passage has no level reading",
+                "Give one; or check the time, since a pause of 30 minutes begins a new passage.",
+                column,
+            )
         known, blank = known[np.argsort(time[known])], rows[np.isnan(readings[rows])]
         filled[blank] = np.interp(time[blank], time[known], readings[known])
     return filled
+
+
+def _check_length(run: Run, length: Floats) -> None:
+    """Within a group the bubble keeps its length, so a reading that changes it is a slip."""
+    read, odd = np.flatnonzero(~np.isnan(length)), []
+    for rows in group_rows(factorize(run.observations.get("group", "")[read])[0]):
+        usual = np.median(length[read[rows]]) if np.ptp(length[read[rows]]) > 2 else math.nan
+        odd += read[rows][abs(length[read[rows]] - usual) > 1 + 0.05 * abs(usual)].tolist()
+    if odd:
+        rows_in_words = run.observations.name_rows(np.array(odd))
+        run.warn("level", f"The bubble's length, outer + inner, is unusual on {rows_in_words}. Check both ends.")
 
 
 def read_bubble(
@@ -95,6 +112,8 @@ def read_bubble(
                 "The bubble's ends keep their difference, not their sum, so they seem to be signed or on one scale."
             )
             run.warn("level", f"{message} Count both outward from the middle, or give their mean as 'level'.")
+        else:
+            _check_length(run, outer + inner)
         return fill_levels(observations, (outer - inner) / 2, passage, "level_outer", rows)
     if given["level_zero"] is None:
         raise InputError("'level_zero' is missing", "Say at which end the numbering begins: outer or inner.", where)

@@ -71,6 +71,8 @@ class Passage:
 
 @attrs.frozen(eq=False)
 class Pair:
+    """An east and a west passage through one almucantar."""
+
     label: str
     wire_labels: list[str]
     east: Passage

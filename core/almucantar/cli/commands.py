@@ -221,9 +221,7 @@ def _write_files(
         from almucantar.report.page import page
 
         if report.suffix.lower() not in (".html", ".htm"):
-            raise InputError(
-                f"the report {str(report)!r} would overwrite an input or is misnamed", "End its name with .html."
-            )
+            raise InputError(f"the report {str(report)!r} is not named as a page", "End its name with .html.")
         write_file(report, page(*results), inputs=inputs)
     if export:
         from almucantar.report.export import FIGURE_FORMATS, TABLE_FORMATS, exported

@@ -15,6 +15,7 @@ from almucantar.progress import watching
 
 
 def complain(message: str, kind: str = "Error") -> None:
+    """Print an error, or with ``kind="Warning"`` a warning, to standard error. It is for commands alone."""
     for line in message.split("\n"):
         safe = re.sub("[\0-\x1f\x7f-\x9f]", lambda sign: ascii(sign[0])[1:-1], line)
         typer.echo(typer.style(f"{kind}: ", fg="red" if kind == "Error" else "yellow", bold=True) + safe, err=True)

@@ -83,7 +83,9 @@ def _unpack(text: str) -> float:
     return found[0]
 
 
-def parse_angle(text: str, unit: str | None = None, *, hours: bool = False, compass: str = "") -> float:
+def parse_angle(
+    text: str, unit: str | None = None, *, hours: bool = False, compass: str = "", small: bool = False
+) -> float:
     """Radians from text. ``unit`` is the column's; ``hours`` is how unmarked sexagesimal is read without one."""
     whole = tidy(text)
     body, sign = _compass_sign(whole, compass)
@@ -103,7 +105,8 @@ def parse_angle(text: str, unit: str | None = None, *, hours: bool = False, comp
         raise InputError(f"{quoted(text)} is not an angle", "Write it like '48 11 59.0', '48.2 deg' or '0.36 s'.")
     value, own = number
     if not (own or declared) and value != 0 and body == whole:
-        remedy = f"Add one, as in '{body} {'h' if hours else 'deg'}', or put it in the column's header: 'name [deg]'."
+        usual = "h" if hours else "arcsec" if small else "deg"
+        remedy = f"Add one, as in '{body} {usual}'. In a table it may stand in the header: 'name [{usual}]'."
         raise NoUnitError(f"{quoted(text)} has no unit", remedy)
     return sign * value * angle_factor(own or unit or "deg")
 

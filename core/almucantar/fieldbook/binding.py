@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from almucantar.arrays import Floats, Mask
-from almucantar.errors import MOST_FAULTS_SHOWN, Faults, InputError, quoted, suggest
+from almucantar.errors import MOST_FAULTS_SHOWN, Faults, InputError, Notice, quoted, suggest
 from almucantar.fieldbook.book import Origin
 from almucantar.fieldbook.dates import Stamp, counted_stamps, parse_stamp, to_mjd
 from almucantar.fieldbook.decimal_marks import check_decimal_marks, refuse_thousands
@@ -25,6 +25,7 @@ from almucantar.observation import Observations
 from almucantar.registry import Registry
 
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+-]*")
+_DASHES = ("-", "–", "—")
 _BLANK_STAMP = Stamp(math.nan, math.nan)
 
 
@@ -103,6 +104,30 @@ def read_columns(table: RawTable, fields: Iterable[Field], faults: Faults) -> di
     return columns
 
 
+def check_blanks(table: RawTable, fields: Iterable[Field], faults: Faults) -> list[Notice]:
+    """A blank among filled cells may mean "as above", so it takes no default in silence."""
+    declared, notices = _by_name(fields), []
+    for column in table.columns:
+        field = declared.get(column.key)
+        if (
+            not field
+            or field.required
+            or not (field.filled or field.default is not None)
+            or isinstance(field.kind, Flag)
+        ):
+            continue
+        blank = (
+            np.isnan(column.cells) if isinstance(column.cells, np.ndarray) else np.isin(column.cells, ["", *_DASHES])
+        )
+        if blank.any() and not blank.all():
+            where = table.where(int(blank.argmax()), column.name)
+            if field.filled:
+                faults.add("the cell is blank, though others of its column are not", "Fill in every row.", where)
+            else:
+                notices.append(Notice("blank", f"{where}: this and any other blank cell is taken as {field.default}."))
+    return notices
+
+
 def read_table(path: str | Path, fields: Iterable[Field]) -> Observations:
     """A table file that stands on its own, such as a catalogue, in any of the formats that observations may have.
 
@@ -160,6 +185,7 @@ def _read_cells(
         seen[""] = kind.parse(field.default)
     values = []
     for row, cell in zip(rows, column.texts(), strict=True):
+        cell = "" if cell in _DASHES and not isinstance(kind, Text) else cell
         if cell not in seen:
             if faults.full:
                 break

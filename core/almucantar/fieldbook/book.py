@@ -136,6 +136,9 @@ def _table_and_stars(data: Any) -> tuple[RawTable | None, dict[str, Any]]:
         return read_delimited(data, None, known=COMMON_COLUMNS), {}
     columns = columns_of(data)
     targets: Any = columns.get("target")
+    if (isinstance(targets, str) or getattr(targets, "isscalar", False)) and len(columns) > 1:  # one for every row
+        count = max(getattr(cells, "size", None) or len(cells) for name, cells in columns.items() if name != "target")
+        targets = columns["target"] = [targets] * count if isinstance(targets, str) else targets.reshape(1)[[0] * count]
     if not hasattr(targets, "transform_to"):
         return RawTable.from_data(columns), {}
     icrs = targets.icrs

@@ -17,7 +17,8 @@ from almucantar.fieldbook.units import NoUnitError, factor, split_number, tidy
 
 _MJD_ZERO = dt.date(1858, 11, 17).toordinal()
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_DAY, _MONTH, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})\.?", r"(?P<y>\d{4})"
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+_DAY, _MONTH, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9}|[ivx]{1,4})\.?", r"(?P<y>\d{4})"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
 _DATES = [
     re.compile(rf"{_WEEKDAY}{pattern}(?:$|t|[ ,_]+(?:at )?)", re.ASCII)
@@ -25,7 +26,7 @@ _DATES = [
         rf"{_YEAR}(?P<s>[-/. ])(?P<m>\d\d?)(?P=s){_DAY}",
         rf"{_YEAR}(?P<m>\d\d)(?P<d>\d\d)",
         rf"(?P<a>\d\d?)(?P<s>[-/.]) ?(?P<b>\d\d?)(?P=s) ?{_YEAR}",
-        rf"{_YEAR},?[- ]+{_MONTH}[- ]+{_DAY}",
+        rf"{_YEAR},?[-. ]+{_MONTH}[- ]*{_DAY}",
         rf"{_DAY}\.?[- ]*{_MONTH},?[- ]*{_YEAR}",
         rf"{_MONTH} +{_DAY},? +{_YEAR}",
     )
@@ -80,6 +81,8 @@ def _split_date(text: str, order: str) -> tuple[float, str]:
             remedy = f"Write it as {parts['y']}-MM-DD, or add [dmy] or [mdy] to the column's header."
             raise InputError(f"{quoted(match[0].strip())} may be day first or month first", remedy)
         day, month = (b, a) if order == "mdy" or (order != "dmy" and b > 12) else (a, b)
+    elif parts["m"] in _ROMAN:
+        day, month = int(parts["d"]), _ROMAN.index(parts["m"]) + 1
     elif parts["m"].isdigit():
         day, month = int(parts["d"]), int(parts["m"])
     else:
@@ -172,7 +175,9 @@ def parse_stamp(text: str, unit: str | None = None) -> Stamp:
         remedy = "Write it like '18 00 58.9' or '1865-09-20 18:00:58.9', with four digits for a year."
         raise InputError(f"{quoted(text)} is not a date or a time", remedy)
     if not 0 <= seconds <= DAY or (half and seconds >= 13 * 3600):
-        raise InputError(f"{quoted(text)} is not a time of day", "After midnight, start again at 0h.")
+        raise InputError(
+            f"{quoted(text)} is not a time of day", "Begin with the hours, and after midnight start again at 0h."
+        )
     if half:
         seconds = seconds % (DAY / 2) + (DAY / 2 if half[1] == "p" else 0)
     return Stamp(mjd, seconds, offset, bool(half))

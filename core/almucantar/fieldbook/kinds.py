@@ -54,7 +54,7 @@ class Measure(Kind):
     def parse(self, raw: Any, unit: str | None = None) -> float:
         value = self._read(_text(raw), unit)
         if not self.allows(value):
-            raise InputError(f"{quoted(_text(raw))} is not {self._range()}", "Check the value and its unit.")
+            raise InputError(f"{quoted(_text(raw))} is not {self._range()}", self._range_remedy())
         return value
 
     def allows(self, values: Any) -> Any:
@@ -76,9 +76,12 @@ class Measure(Kind):
         if not (number := split_number(body)):
             raise InputError(f"{quoted(text)} is not a number", f"Write it like '{f'12.5 {usual}'.strip()}'.")
         if self.unit and not (number[1] or unit) and (number[0] or self.unit == "deg_C"):
-            remedy = f"Add one, as in '{body} {usual}', or put it in the column's header: 'name [{usual}]'."
+            remedy = f"Add one, as in '{body} {usual}'. In a table it may stand in the header: 'name [{usual}]'."
             raise NoUnitError(f"{quoted(text)} has no unit", remedy)
         return float(self.convert(number[0], number[1] or unit or self.unit))
+
+    def _range_remedy(self) -> str:
+        return "Check the value and its unit."
 
     def _range(self) -> str:
         if self.high == math.inf:
@@ -106,7 +109,10 @@ class Angle(Measure):
         return values * angle_factor(unit) if unit and is_plain(unit) else None
 
     def _read(self, text: str, unit: str | None) -> float:
-        return parse_angle(text, unit, hours=self.hours, compass=self.compass)
+        return parse_angle(text, unit, hours=self.hours, compass=self.compass, small=self.high <= 5)
+
+    def _range_remedy(self) -> str:
+        return "Here sexagesimal means hours; write degrees like 176°40′42″." if self.hours else super()._range_remedy()
 
     def _range(self) -> str:
         return f"between {self.low:g}° and {self.high:g}°"
@@ -157,19 +163,22 @@ class File(Kind):
 
 @attrs.frozen(init=False)
 class Choice(Kind):
-    """One of a few words, in any letter case."""
+    """One of a few words, in any letter case. ``short`` gives the word for each abbreviation."""
 
     words: tuple[str, ...]
+    short: tuple[tuple[str, str], ...]
 
-    def __init__(self, *words: str) -> None:
-        self.__attrs_init__(words)
+    def __init__(self, *words: str, short: Mapping[str, str] | None = None) -> None:
+        self.__attrs_init__(words, tuple((short or {}).items()))
 
     def parse(self, raw: Any, unit: str | None = None) -> str:
         text = Text().parse(raw)
-        for word in self.words:
-            if word.casefold() == text.casefold():
+        for spelling, word in (*zip(self.words, self.words, strict=True), *self.short):
+            if spelling.casefold() == text.casefold():
                 return word
-        raise InputError(f"{quoted(text)} is not one of {', '.join(self.words)}", suggest(text, self.words))
+        raise InputError(
+            f"{quoted(text)} is not one of {', '.join(self.words)}", suggest(text, self.words, "Write one of them.")
+        )
 
 
 @attrs.frozen
@@ -277,7 +286,8 @@ class Field:
     """A key or a column that a method or an instrument declares.
 
     ``default`` is written as a user would write it. A field with none is absent unless given: None as a key, NaN or
-    empty text in a blank cell. ``aliases`` are other names that mean the same.
+    empty text in a blank cell. ``aliases`` are other names that mean the same. A column that must be ``filled`` is
+    refused if only some of its cells are blank, since people leave a cell blank to mean "as above".
     """
 
     name: str
@@ -286,6 +296,7 @@ class Field:
     required: bool = attrs.field(default=False, kw_only=True)
     default: Any = attrs.field(default=None, kw_only=True)
     aliases: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    filled: bool = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen

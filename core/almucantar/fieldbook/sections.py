@@ -80,9 +80,13 @@ OPTIONS = (Field("reject_outliers", Flag(), "Leave out the rows that are flagged
 
 NOTE = Field("note", Text(), aliases=("notes", "comment", "remark", "remarks"))
 WEIGHT = Field("weight", Measure("", 0), "An inverse relative variance. 0 leaves the row out.", default=1)
-GROUP = Field("group", Text(), "Sets with their own nuisance unknowns.")
+GROUP = Field("group", Text(), "Sets with their own nuisance unknowns.", aliases=("pair",), filled=True)
 TARGET = Field("target", Text(), "The star or body.", required=True, aliases=("star", "body", "object"))
 TIME = Field("time", Reading(), "The clock's reading.", required=True)
 DATE = Field("date", Date(), "The date of the row's reading.")
-LIMB = Field("limb", Choice("centre", "center", "upper", "lower", "left", "right"), "As seen with the naked eye.")
+LIMB = Field(
+    "limb",
+    Choice("centre", "center", "upper", "lower", "left", "right", short={"LL": "lower", "UL": "upper"}),
+    "As seen with the naked eye.",
+)
 SKY_COLUMNS = (TARGET, TIME, LIMB, *WEATHER_COLUMNS)

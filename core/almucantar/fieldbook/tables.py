@@ -103,7 +103,7 @@ class RawTable:
             if len(row) != len(header) and not faults.full:
                 if len(row) < len(header) or any(row[len(header) :]):
                     remedy = "Give every column a cell, blank if need be, and quote a cell that holds the separator."
-                    cause = f"the row has {len(row)} cells, but the header names {len(header)} columns"
+                    cause = f"the header names {len(header)} columns, but this row has {len(row)}"
                     faults.add(cause, remedy, Location(where.file, line))
                 del row[len(header) :]
         faults.check()
@@ -153,7 +153,8 @@ def time_text(time: Any) -> Any:
         raise InputError(f"no clock keeps the time scale {time.scale!r}", "Convert the Time with .utc or .ut1.")
     copy = time.replicate(copy=True)
     copy.precision = 9
-    return np.char.add(np.asarray(copy.isot), "Z" if time.scale == "utc" else " UT1").tolist()
+    texts = np.char.add(np.asarray(copy.unmasked.isot), "Z" if time.scale == "utc" else " UT1")
+    return np.where(time.mask, "", texts).tolist()
 
 
 def _column(header: str, values: Any) -> RawColumn:
@@ -178,6 +179,10 @@ def cell_text(cell: object) -> str:
     """The text of a cell that holds a Python value."""
     if cell is None or (isinstance(cell, float) and cell != cell):
         return ""
+    if isinstance(cell, u.Quantity) and cell.dtype.names:
+        raise InputError(
+            f"a {type(cell).__name__} cannot stand here", "For a site, give a Site: its latitude is astronomical."
+        )
     if isinstance(cell, u.Quantity) and cell.isscalar:
         return f"{float(cell.value)!r} {cell.unit}"
     if isinstance(cell, np.timedelta64 | dt.timedelta):

@@ -97,7 +97,7 @@ def _unit(text: str) -> u.UnitBase | None:
         return name
 
     # "s/d/hPa" is clear, but astropy warns about it.
-    top, *bottom = _WORD.sub(replace, text).split("/")
+    top, *bottom = _WORD.sub(replace, re.sub("(?i)(paris) ", r"\1_", text)).split("/")
     unit = u.Unit(f"{top}/({' '.join(part.strip(' ()') for part in bottom)})" if bottom else top, parse_strict="silent")
     if isinstance(unit, u.UnrecognizedUnit) or not isinstance(unit, u.UnitBase):
         return None
@@ -121,5 +121,6 @@ def factor(text: str, target: str) -> float:
                     return scale
         except (ValueError, ArithmeticError, TypeError):
             continue
-    example = "deg, arcmin, arcsec, s or gon" if target == "rad" else target or "a plain number"
-    raise InputError(f"{quoted(text)} is not a unit that fits here", f"Use a unit such as {example}.")
+    examples = {"rad": "deg, arcmin, arcsec, s or gon", "hPa": "hPa, mmHg, inHg, paris_line or paris_inch"}
+    remedy = f"Use a unit such as {examples.get(target, target)}." if target else "Write a plain number."
+    raise InputError(f"{quoted(text)} is not a unit that fits here", remedy)

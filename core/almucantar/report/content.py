@@ -30,6 +30,10 @@ def label(name: str) -> str:
     return base.replace("_", " ") + (f" [{index}" if bracket else "")
 
 
+def time_scale(keeps: str) -> str:
+    return keeps if keeps in ("UTC", "UT1", "GMT") else f"{keeps} time"
+
+
 def unknowns(result: Result) -> Grid:
     rows = []
     for name, estimate in result.parameters.items():
@@ -42,7 +46,8 @@ def unknowns(result: Result) -> Grid:
 
 
 def statistics(result: Result) -> list[tuple[str, str]]:
-    return [(label(name), str(estimate)) for name, estimate in result.statistics.items()]
+    exact = "degrees_of_freedom" in result.statistics and result["degrees_of_freedom"].value == 0
+    return [(label(name), str(value)) for name, value in result.statistics.items() if not (exact and name == "rms")]
 
 
 def budgets(result: Result, least: float = 0.0) -> list[Grid]:

@@ -85,7 +85,7 @@ def _tables(result: Result) -> Iterator[Sheet]:
 
 def _table_text(sheet: Sheet, form: str) -> str:
     if form == "csv":
-        return csv_text({f"{name} [{s.unit}]" if s.unit else name: s.values for name, s in sheet.columns.items()})
+        return csv_text({f"{name} [{s.unit}]" if s.unit else name: s.values for name, s in sheet._for_export().items()})
     table, buffer = sheet.to_table(), io.StringIO()
     for name, series in sheet.columns.items():
         if series.values.dtype.kind == "U":

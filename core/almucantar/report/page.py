@@ -45,6 +45,7 @@ def _report(result: Result) -> dict[str, Any]:
 
     return _head(result) | {
         "figures": [(figure, base64.b64encode(image(figure, "svg")).decode()) for figure in all_figures(result)],
+        "time_scale": content.time_scale(result.details.get("clock", {}).get("keeps", "")),
         "budgets": content.budgets(result, 0.001),
         "correlations": _correlations(result),
         "residuals": None if result.residuals is None else content.sheet_grid(result.residuals, _MOST_ROWS),

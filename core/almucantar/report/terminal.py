@@ -53,7 +53,10 @@ def show(result: Result, console: Console, *, worksheet: bool = False) -> None:
         lines += [Text(), *grid_lines(content.unknowns(result), "bold")]
         if clock := result.details.get("clock"):
             lines.append(
-                _prose(f"  The correction is to {clock['keeps']} time, at the reading {clock['epoch']}.", "dim")
+                _prose(
+                    f"  The correction is to {content.time_scale(clock['keeps'])}, at the reading {clock['epoch']}.",
+                    "dim",
+                )
             )
     if result.statistics:
         lines += [Text(), _prose("  " + "; ".join(" ".join(pair) for pair in content.statistics(result)))]
@@ -65,9 +68,9 @@ def show(result: Result, console: Console, *, worksheet: bool = False) -> None:
         ]
 
     in_full = worksheet or not result.parameters
-    grids = (
-        content.budgets(result, 0.001 if worksheet else 0.1) if worksheet or len(result.budget) <= _MOST_BUDGETS else []
-    )
+    grids = content.budgets(result, 0 if worksheet else 0.1)
+    if not worksheet and len(grids) > _MOST_BUDGETS:
+        grids = grids[:1]
     hidden = len(grids) < len(result.budget) or (result.worksheet and not in_full)
     if result.residuals is not None:
         grids.append(content.sheet_grid(result.residuals, _MOST_RESIDUALS * (50 if worksheet else 1)))

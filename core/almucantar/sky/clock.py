@@ -19,6 +19,7 @@ from almucantar.fieldbook.dates import Stamp, parse_offset, to_date, to_mjd
 
 SIDEREAL_DAYS = 1.00273790935  # in a mean solar day
 _SCALES = {name.lower(): name for name in ("UTC", "UT1", "GMT", "local mean", "local apparent", "local sidereal")}
+_SHORT = {"lst": "local sidereal", "last": "local sidereal", "lmt": "local mean"}
 _DAY_BEGINS = {"civil": 0.0, "astronomical": DAY / 2, "nautical": -DAY / 2}
 
 
@@ -36,6 +37,8 @@ class ClockModel(ABC):
 def read_keeps(text: str) -> str:
     """The time that a clock keeps, in its usual spelling."""
     words = " ".join(text.lower().replace("_", " ").split()).removesuffix(" time")
+    if words in _SHORT:
+        return _SHORT[words]
     if words in _SCALES:
         return _SCALES[words]
     if parse_offset(text) is not None:

@@ -77,6 +77,13 @@ class Sky:
         if table is not None and self._limb is not None:
             pointlike = ~np.isin(self._limb, ["", "centre", "center"]) & ~np.isin(self.index, list(self._bodies))
             table.refuse(pointlike, "a star has no limb", "Leave the cell blank.", "limb")
+            discs = [
+                at
+                for at, body in self._bodies.items()
+                if not body.planet and (self._limb[self.index == at] != "").any()
+            ]
+            cause = "the limb is blank, though other rows of this body name one"
+            table.refuse((self._limb == "") & np.isin(self.index, discs), cause, "Fill in every row.", "limb")
         self._check_dating()
 
         stars = attrs.evolve(self.stars, ra=np.nan_to_num(self.stars.ra), dec=np.nan_to_num(self.stars.dec))

@@ -53,9 +53,7 @@ def review(run: Run, sky: Sky, case: Review) -> Iterator[Notice]:
         message = f"The observation is up to {misfit.max() / DEGREE:.1f}° from the computed place on {where}. {cause}"
         yield Notice("gross-error", message)
     if moved:
-        message = (
-            f"The {listed(moved)} found is far from the given value. {slip or 'Check the date, the day and the site.'}"
-        )
+        message = f"The result is far from the given {listed(moved)}. {slip or 'Check the date, the day and the site.'}"
         yield Notice("far-from-start", message)
 
 

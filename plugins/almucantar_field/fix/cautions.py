@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import erfa
 import numpy as np
 
-from almucantar.plugin import ARCSEC, DAY, DEGREE, Fit, Notice, listed
+from almucantar.plugin import ARCMIN, ARCSEC, DAY, DEGREE, Fit, Notice, listed
 from almucantar_field.adjusting import missing_limb
 from almucantar_field.fix.ellipse import Ellipse
 from almucantar_field.fix.sights import Sights
-from almucantar_field.sextant import ARCMIN, Sextant
+from almucantar_field.sextant import Sextant
 from almucantar_field.theodolite import Theodolite
 
 _NARROW = 15 * DEGREE  # the rms angle of the azimuths from one line, as for two sights that cross at 30°

@@ -202,3 +202,8 @@ def test_a_mercury_barometer():
     fahrenheit = u.imperial.deg_F
     english = physics.reduce_barometer(30 * u.one, [40, 42, 44, 46] * fahrenheit, scale_temperature=62 * fahrenheit)
     assert 30 - english.value == pytest.approx([0.031, 0.036, 0.042, 0.047], abs=5e-4)
+
+
+def test_a_reference_pressure_in_the_wrong_unit_is_warned_of():
+    book = almucantar.example("berlin-clock-1863").with_settings({"options.reference_pressure": "336 hPa"})
+    assert "reference" in [notice.code for notice in almucantar.reduce(book).warnings]
