@@ -53,3 +53,9 @@ def test_examples_and_links(page, tmp_path, monkeypatch):
             runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
             assert not runner.run(test, clear_globs=False).failed
             names = test.globs
+
+
+def test_the_tutorial_shows_the_plugin_that_the_command_writes(tmp_path, command):
+    command("new-plugin", "pole-star")
+    method = (tmp_path / "pole-star/almucantar_pole_star/method.py").read_text("utf-8")
+    assert method in (ROOT / "docs/plugins.md").read_text("utf-8")

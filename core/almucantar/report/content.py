@@ -45,8 +45,13 @@ def unknowns(result: Result) -> Grid:
     return Grid("Result", ["", "value", "fit", "total"][:kept], [row[:kept] for row in rows], [False, True, True, True])
 
 
+def is_exact(result: Result) -> bool:
+    """Whether the fit has no degree of freedom, so that its residuals are only rounding error."""
+    return "degrees_of_freedom" in result.statistics and bool(result["degrees_of_freedom"].value == 0)
+
+
 def statistics(result: Result) -> list[tuple[str, str]]:
-    exact = "degrees_of_freedom" in result.statistics and result["degrees_of_freedom"].value == 0
+    exact = is_exact(result)
     return [(label(name), str(value)) for name, value in result.statistics.items() if not (exact and name == "rms")]
 
 

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
 from almucantar.arrays import Floats
+from almucantar.report.content import is_exact
 from almucantar.report.terminal import printable
 from almucantar.result import Result
 from almucantar.sheet import Figure, Layer, Sheet
@@ -38,7 +39,7 @@ _drawing = threading.Lock()  # matplotlib's text layout is shared between figure
 
 def all_figures(result: Result) -> list[Figure]:
     """The method's own pictures, and those of the residuals."""
-    return [*result.figures, *(_of_residuals(result.residuals) if result.residuals is not None else ())]
+    return [*result.figures, *(() if result.residuals is None or is_exact(result) else _of_residuals(result.residuals))]
 
 
 def _of_residuals(sheet: Sheet) -> Iterator[Figure]:
