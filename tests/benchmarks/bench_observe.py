@@ -96,7 +96,8 @@ def measure():
     yield Row("Its largest error", f"{worst_error():.3f} mas", "`erfa.atco13`", "", "0.1 mas")
 
     stars, mjd = work(1000, 42000, 50 * 365.25)
-    own, peer = (per_row(compute, stars, mjd, 9) for compute in (ours, astropy))
+    # The two are close, so they take turns: a change in the machine's speed then falls on both.
+    own, peer = np.min([[per_row(compute, stars, mjd, 1) for compute in (ours, astropy)] for _ in range(15)], axis=0)
     yield Row(
         "1,000 stars over 50 years", f"{own:.0f} µs each", f"astropy: {peer:.0f} µs", f"{peer / own:.2f}× faster", "1×"
     )
