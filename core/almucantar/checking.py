@@ -59,7 +59,7 @@ def check(book: FieldBook, registry: Registry) -> Run:
     return _Checker(book, registry).run()
 
 
-def _by_name(*fields: Field) -> dict[str, Field]:
+def _table_fields(*fields: Field) -> dict[str, Field]:
     return {field.name: field for field in (sections.NOTE, sections.DATE, *fields)}
 
 
@@ -94,12 +94,12 @@ class _Checker:
         model, system = self.model(values["model"])
         targets = self.targets(values["model"]["catalog"], system)
         uncertainties, probable = self.uncertainties()
-        fields = _by_name(sections.WEIGHT, *(kind.columns if kind else ()), *method.columns)
+        fields = _table_fields(sections.WEIGHT, *(kind.columns if kind else ()), *method.columns)
         table = None if self.book.table is None else self.table(self.book.table, fields)
         if table and targets and fields.get("target") is sections.TARGET and "target" in table.columns:
             table.columns["target"] = self.resolve(table.columns["target"], targets, table.raw)
         side_tables = {
-            field.name: self.table(raw, _by_name(*field.kind.columns))
+            field.name: self.table(raw, _table_fields(*field.kind.columns))
             for field in method.options
             if isinstance(field.kind, Rows) and (raw := values["options"][field.name]) is not None
         }
@@ -151,12 +151,16 @@ class _Checker:
             "plan": method.plan_options,
         }
         values = {name: self.section(name, fields) for name, fields in declared.items()}
-        starts = {
-            f"site.{key}": self.book.get(f"site.geodetic_{key}") for key in ("latitude", "longitude") if key in solve
-        }
-        for section, key in (name.split(".") for name in starts if self.book.get(name) is None):
-            values[section][key] = values[section][f"geodetic_{key}"]
-        for section, key in (n.split(".") for n in method.needs if self.book.get(n) is None and starts.get(n) is None):
+        missing = [need for need in method.needs if self.book.get(need) is None]
+        for key in ("latitude", "longitude"):  # an unknown may start from the geodetic coordinate
+            if (
+                key in solve
+                and self.book.get(f"site.{key}") is None
+                and self.book.get(f"site.geodetic_{key}") is not None
+            ):
+                values["site"][key] = values["site"][f"geodetic_{key}"]
+                missing = [need for need in missing if need != f"site.{key}"]
+        for section, key in (need.split(".") for need in missing):
             doc = next(field.doc for field in declared[section] if field.name == key)
             self.faults.add(f"{key!r} is missing", f"Add it, or --set {section}.{key}=... {doc}", where(section))
         if (self.book.get("site.geodetic_latitude") is None) != (self.book.get("site.geodetic_longitude") is None):
@@ -321,8 +325,8 @@ class _Checker:
     def check_date(self, clock: Clock, observations: Observations | None) -> None:
         if self.book.get("clock.date") is None or not observations or "time" not in observations:
             return
-        first = np.fmin.reduce(observations["time"], keepdims=True)
-        if np.isfinite(first[0]) and (date := clock.text(first)[0][:10]) != str(clock.date):
+        first = np.fmin.reduce(observations["time"])
+        if np.isfinite(first) and (date := clock.date_of(first)) != clock.date:
             message = f"[clock] date is {clock.date}, but the table's first reading is dated {date}, which was used."
             self.notices.append(Notice("date", message))
 

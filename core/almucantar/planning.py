@@ -164,7 +164,7 @@ def programme_sheet(
 
 def plan_result(run: Run, stars: Stars, readings: Floats, sheets: Sequence[Sheet], programme: Any) -> Result:
     """A plan with its expected errors and a chart of the sky."""
-    if run.clock.date and (first := run.clock.text(readings[:1])[0][:10]) != run.clock.date.isoformat():
+    if run.clock.date and (first := run.clock.date_of(readings[0])) != run.clock.date:
         run.warn("date", f"By the clock the programme begins on {first}. Give that date with its readings.")
     chart = planning_sky(run, stars, readings).chart(title="The programme on the sky")
     return Result(worksheet=sheets, statistics=expected_errors(run, programme), figures=[chart])

@@ -73,7 +73,7 @@ if TYPE_CHECKING:
     from almucantar.report.export import csv_text
     from almucantar.report.numbers import decimals
     from almucantar.result import Budget, Covariance, Result, Term
-    from almucantar.run import Run
+    from almucantar.run import PROBABLE_ERROR, Run
     from almucantar.sheet import Estimate, Figure, Layer, Series, Sheet, Style
     from almucantar.simulation import random_errors, true_values
     from almucantar.sky.clock import ClockModel
@@ -83,6 +83,7 @@ if TYPE_CHECKING:
     from almucantar.sky.site import standard_atmosphere
     from almucantar.sky.sky import Sky
     from almucantar.sky.stars import Catalog, Stars
+    from almucantar.sky.story import HORIZON
     from almucantar.sky.vectors import angles, dot, normalized, sin_cos, tangents, unit_vector
 else:
     __getattr__ = lazy_exports(__name__, __file__)
@@ -94,10 +95,12 @@ __all__ = [
     "DAY",
     "DEGREE",
     "GROUP",
+    "HORIZON",
     "LATITUDE",
     "LEVEL_COLUMNS",
     "LEVEL_CONSTANTS",
     "PLAN_FIELDS",
+    "PROBABLE_ERROR",
     "SECOND_OF_TIME",
     "SKY_COLUMNS",
     "STAR_FIELDS",

@@ -14,7 +14,7 @@ import numpy as np
 from almucantar.arrays import DEGREE
 from almucantar.errors import InputError, Location, Notice, located, quoted, suggest
 from almucantar.fieldbook.book import FieldBook
-from almucantar.fieldbook.kinds import Date, Field, Reading, measure_of
+from almucantar.fieldbook.kinds import Field, Reading, measure_of
 from almucantar.fieldbook.tables import RawColumn, plain_key
 from almucantar.instrument import Instrument
 from almucantar.observation import Column, Observations
@@ -145,7 +145,5 @@ class Run:
             table = attrs.evolve(table, columns=tuple(kept.values()))
         book = self.book.with_observations(table)
         if "time" in columns and book.get("clock.date") is not None:
-            return book.with_settings(
-                {"clock.date": Date().parse(self.clock.text(self.observations["time"].min(keepdims=True))[0][:10])}
-            )
+            return book.with_settings({"clock.date": self.clock.date_of(self.observations["time"].min())})
         return book

@@ -8,8 +8,8 @@ import astropy.units as u
 import numpy as np
 
 from almucantar import Estimate, InputError, Notice, Result
-from almucantar.plugin import Series, Sheet, decimals
-from almucantar_clock.estimates import PROBABLE_ERROR, in_old_units
+from almucantar.plugin import PROBABLE_ERROR, Series, Sheet, decimals
+from almucantar_clock.estimates import in_old_units
 from almucantar_clock.physics import PER_PRESSURE
 from almucantar_clock.readings import ASSUMED_SIGN
 

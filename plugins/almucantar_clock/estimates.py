@@ -5,10 +5,9 @@ from __future__ import annotations
 import astropy.units as u
 
 from almucantar import Estimate
-from almucantar.plugin import decimals
+from almucantar.plugin import PROBABLE_ERROR, decimals
 from almucantar_clock import physics
 
-PROBABLE_ERROR = 0.6745  # standard errors
 _OLD_UNITS = {"10_paris_lines": 10 * physics.PARIS_LINE, "10_mm": 10 * physics.MM_HG, "inch": 25.4 * physics.MM_HG}
 
 

@@ -12,6 +12,7 @@ from almucantar import FieldBook
 from almucantar.plugin import (
     ARCSEC,
     LATITUDE,
+    PROBABLE_ERROR,
     SECOND_OF_TIME,
     Angle,
     Equations,
@@ -33,7 +34,6 @@ from almucantar.plugin import (
     Values,
 )
 
-_PROBABLE = 0.6745
 # Foerster's probable errors in seconds of time: of reading the hour circle and timing a star on the equator, and the
 # part of the timing that grows as sec δ.
 _CONSTANT_ERROR, _GROWING_ERROR = 0.30, 0.014
@@ -77,7 +77,7 @@ class EquatorialAxes(Method):
                 *(Parameter(name, run.options[name], style="signed") for name in _UNKNOWNS),
                 Parameter("latitude", run.site.latitude.to_value("rad"), sigma=ARCSEC),
             ],
-            noise=stated or _CONSTANT_ERROR / math.sqrt(2) / _PROBABLE * SECOND_OF_TIME,
+            noise=stated or _CONSTANT_ERROR / math.sqrt(2) / PROBABLE_ERROR * SECOND_OF_TIME,
             noise_basis="stated" if stated else "default",
             weights=table["count"] * (declination_weight(declination) if _by_declination(run) else 1),
             columns={"declination": Series.angles(declination, style="dms", digits=-1)},
@@ -114,7 +114,9 @@ class EquatorialAxes(Method):
             name: Estimate(estimate.value, _probable(estimate.sigma), style="time") for name, estimate in found.items()
         }
         if fit.scatter is not None:
-            values["error of weight 1"] = Estimate(fit.scatter * _PROBABLE / ARCSEC * u.arcsec, style="time", digits=2)
+            values["error of weight 1"] = Estimate(
+                fit.scatter * PROBABLE_ERROR / ARCSEC * u.arcsec, style="time", digits=2
+            )
         yield Sheet("In seconds of time, with probable errors", values=values)
 
     def figures(self, run: Run, fit: Fit) -> Iterator[Figure]:
@@ -153,7 +155,7 @@ def _computed(run: Run, values: Values) -> Floats:
 
 
 def _probable(sigma: u.Quantity | None) -> u.Quantity | None:
-    return None if sigma is None or sigma == 0 else sigma * _PROBABLE
+    return None if sigma is None or sigma == 0 else sigma * PROBABLE_ERROR
 
 
 def _in_time(radians: Floats) -> Series:

@@ -12,10 +12,10 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from almucantar.plugin import ARCSEC, SECOND_OF_TIME, Floats, Run
+from almucantar.plugin import ARCSEC, PROBABLE_ERROR, SECOND_OF_TIME, Floats, Run
 from almucantar_transit.geometry import half_interval
 
-PROBABLE = ARCSEC / 0.6745
+PROBABLE = ARCSEC / PROBABLE_ERROR
 """The standard error that goes with a probable error of 1″."""
 INSTABILITY = PROBABLE
 """Foerster's U, unless ``[uncertainty]`` states it."""

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from almucantar.plugin import DEGREE, Floats, Mask, wrap
 
 WEST = 270 * DEGREE
-HORIZON = -1.5 * DEGREE
+
 NEAR_PRIME_VERTICAL = 5 * DEGREE
 
 

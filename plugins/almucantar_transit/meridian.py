@@ -13,6 +13,7 @@ import numpy as np
 
 from almucantar.plugin import (
     DEGREE,
+    HORIZON,
     SKY_COLUMNS,
     Budget,
     Equations,
@@ -41,7 +42,6 @@ from almucantar.plugin import (
 )
 from almucantar_transit.accuracy import Errors
 from almucantar_transit.geometry import (
-    HORIZON,
     WEST,
     altitude_at,
     axis_place,

@@ -12,6 +12,7 @@ import numpy as np
 from almucantar.plugin import (
     ARCSEC,
     DEGREE,
+    HORIZON,
     SECOND_OF_TIME,
     Equations,
     Figure,
@@ -32,7 +33,7 @@ from almucantar.plugin import (
 )
 from almucantar_transit.accuracy import INSTABILITY, Errors
 from almucantar_transit.axes import Axes
-from almucantar_transit.geometry import HORIZON, axis_place, crossing_rate, from_pole, half_interval
+from almucantar_transit.geometry import axis_place, crossing_rate, from_pole, half_interval
 from almucantar_transit.instrument import transit_of
 from almucantar_transit.intervals import Intervals, refuse_single
 from almucantar_transit.places import Known, StarPlaces

@@ -14,7 +14,7 @@ import numpy as np
 from almucantar.arrays import Floats, Mask
 from almucantar.errors import MOST_FAULTS_SHOWN, Faults, InputError, Notice, quoted, suggest
 from almucantar.fieldbook.book import Origin
-from almucantar.fieldbook.dates import Stamp, counted_stamps, parse_stamp, to_mjd
+from almucantar.fieldbook.dates import Stamp, counted_stamps, stamp_unit, to_mjd
 from almucantar.fieldbook.decimal_marks import check_decimal_marks, refuse_thousands
 from almucantar.fieldbook.kinds import Date, Epoch, Field, File, Flag, Integer, Kind, Many, Measure, Reading, Rows, Text
 from almucantar.fieldbook.reader import read_entry
@@ -209,7 +209,7 @@ def _read_at_once(column: RawColumn, field: Field) -> tuple[Floats | None, Mask]
     """A column of plain numbers without a Python loop, and which of its cells are sound. None for any other column."""
     kind, cells, nothing = field.kind, column.cells, (None, np.empty(0, dtype=bool))
     if isinstance(kind, Date | Reading) and column.unit:
-        parse_stamp("2000-01-13", column.unit)
+        stamp_unit(column.unit)  # which refuses an unknown one
     if not isinstance(kind, Measure | Reading):
         return nothing
     if isinstance(kind, Measure) and column.unit:

@@ -123,7 +123,7 @@ def _seconds_in(unit: str) -> float:
 
 
 @lru_cache(maxsize=64)
-def _declared(unit: str | None) -> str:
+def stamp_unit(unit: str | None) -> str:
     """What a column's header says of its dates or times. Anything that would change their meaning must be known."""
     word = (unit or "").lower().strip()
     if word in ("", "iso", *_COUNTS, *_ZONES_DECLARED):
@@ -146,7 +146,7 @@ def parse_stamp(text: str, unit: str | None = None) -> Stamp:
     if (usual := _USUAL.fullmatch(text)) and unit is None:  # a long log is nearly always in this form
         seconds = int(usual[2]) * 3600 + int(usual[3]) * 60 + float(usual[4])
         return Stamp(_usual_date(usual[1]) if usual[1] else math.nan, round(seconds, 9))
-    body, declared = " ".join(tidy(text).lower().split()), _declared(unit)
+    body, declared = " ".join(tidy(text).lower().split()), stamp_unit(unit)
     if prefixed := re.fullmatch(r"(jd|mjd|unix) ?([-\d.]+)", body):
         body, declared = prefixed[2], prefixed[1]
     number = split_number(body)

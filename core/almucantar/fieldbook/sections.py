@@ -17,6 +17,7 @@ from almucantar.fieldbook.kinds import (
     Temperature,
     Text,
 )
+from almucantar.fieldbook.tables import NOTE_NAMES
 
 LATITUDE = Angle(-90, 90, compass="NS")
 LONGITUDE = Angle(compass="EW")
@@ -78,7 +79,7 @@ MODEL = (
 )
 OPTIONS = (Field("reject_outliers", Flag(), "Leave out the rows that are flagged.", default=False),)
 
-NOTE = Field("note", Text(), aliases=("notes", "comment", "remark", "remarks"))
+NOTE = Field("note", Text(), aliases=NOTE_NAMES[1:])
 WEIGHT = Field("weight", Measure("", 0), "An inverse relative variance. 0 leaves the row out.", default=1)
 GROUP = Field("group", Text(), "Sets with their own nuisance unknowns.", aliases=("pair",), filled=True)
 TARGET = Field("target", Text(), "The star or body.", required=True, aliases=("star", "body", "object"))

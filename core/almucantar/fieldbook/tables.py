@@ -17,6 +17,7 @@ from almucantar.errors import Faults, InputError, Location, Notice
 
 MOST_ROWS = 2_000_000
 MOST_COLUMNS = 500
+NOTE_NAMES = ("note", "notes", "comment", "remark", "remarks")
 _HEADER = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?", re.DOTALL)
 
 
@@ -92,13 +93,7 @@ class RawTable:
         check_size(len(rows), len(header), where)
         faults = Faults()
         for row, line in zip(rows, lines, strict=True):
-            if len(row) == len(header) - 1 and plain_key(header[-1]) in (
-                "note",
-                "notes",
-                "comment",
-                "remark",
-                "remarks",
-            ):
+            if len(row) == len(header) - 1 and plain_key(header[-1]) in NOTE_NAMES:
                 row.append("")
             if len(row) != len(header) and not faults.full:
                 if len(row) < len(header) or any(row[len(header) :]):

@@ -148,10 +148,17 @@ class Clock:
         )
         return early[index], (early != late)[index]
 
+    def date_of(self, reading: float) -> dt.date:
+        """The date that ``text`` gives this reading."""
+        return to_date(self.origin + float(self._days(np.round(reading, 6))))
+
+    def _days(self, readings: Floats | float) -> Floats:
+        return np.asarray(np.floor((readings - self.day_start()) / (self.day_start(1.0) - self.day_start())))
+
     def text(self, readings: Floats, digits: int = 6) -> list[str]:
         """Readings as a field book has them, with their dates if the clock has one."""
         rounded = np.round(np.asarray(readings, dtype=float), digits)
-        days = np.floor((rounded - self.day_start()) / (self.day_start(1.0) - self.day_start()))
+        days = self._days(rounded)
         minutes, seconds = np.divmod(rounded % DAY, 60)
         date: Callable[[float], str] = (lambda day: f"{to_date(self.origin + day)} ") if self.date else (lambda _: "")
         return [
